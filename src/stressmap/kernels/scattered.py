@@ -1,4 +1,4 @@
-"""Searches that multiplicity no work: from one far-off source, or a short way from every node."""
+"""Searches that share no work: from one far-off source, or a short way from every node."""
 
 import numpy as np
 from numba import uint64
@@ -109,7 +109,7 @@ def nearest_nodes(
     salt: int,
     partners: Array,  # (count, n), out for the nodes from first to stop
     distances: Array,  # likewise
-    multiplicities: Array,  # likewise: how many nodes each partner stands_for for
+    multiplicities: Array,  # likewise: how many nodes each partner stands for
 ) -> None:
     """Dijkstra, until `count` nodes are settled. Of a hub's edges it takes a random few.
 
