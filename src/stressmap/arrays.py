@@ -1,5 +1,6 @@
 """The array type used in annotations, and small helpers on arrays."""
 
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,8 +15,16 @@ def chunks(values: Array, size: int) -> list[Array]:
     return [values[start : start + size] for start in range(0, len(values), size)]
 
 
+def even_spans(count: int, pieces: int) -> list[tuple[int, int]]:
+    """`range(count)` as (first, stop) pairs: so many of about one length, but none empty."""
+    pieces = max(min(pieces, count), 1)
+    return list(pairwise(count * piece // pieces for piece in range(pieces + 1)))
+
+
 def groups_by_size(membership: Array) -> list[Array]:
     """For each group size, largest first, a (groups, size) array of members in rising order."""
+    if len(membership) and not membership.any():  # one group, as is usual
+        return [np.arange(len(membership))[None]]
     sizes = np.bincount(membership)[membership]
     order = np.lexsort((membership, -sizes))
     runs = np.split(order, np.flatnonzero(np.diff(sizes[order])) + 1)

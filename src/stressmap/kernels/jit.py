@@ -16,12 +16,21 @@ from numba.extending import register_jitable
 from ..errors import InputError
 from .cache import KernelCache
 
+NEEDS_COMPILER = (
+    "NUMBA_DISABLE_JIT is set, but this needs processor instructions that only compiled code has; "
+    "unset that variable"
+)
 
-def kernel(function: Callable[..., Any], fastmath: bool | set[str] = True) -> Any:
+
+def kernel(
+    function: Callable[..., Any], fastmath: bool | set[str] = True, *, allocates: bool = True
+) -> Any:
     """Compile on first call, release the GIL, and cache on disk if any folder is writable."""
     if numba.config.DISABLE_JIT:
         return _interpreted(function)
-    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    dispatcher = numba.njit(
+        nogil=True, error_model="numpy", fastmath=fastmath, no_cfunc_wrapper=True, _nrt=allocates
+    )(function)
     with suppress(RuntimeError):  # no folder is writable
         dispatcher._cache = KernelCache(function)
     return dispatcher
@@ -35,17 +44,29 @@ def _interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
         try:
             return function(*arguments, **keywords)
         except NotImplementedError:
-            raise InputError(
-                "NUMBA_DISABLE_JIT is set, but this needs processor instructions that only "
-                "compiled code has; unset that variable"
-            ) from None
+            raise InputError(NEEDS_COMPILER) from None
 
     return call
+
+
+def as_python(compiled: Any) -> Callable[..., Any]:
+    """The function that a kernel was made from."""
+    return compiled.__wrapped__
+
+
+def lean_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that makes no array. It counts no references, and so is quicker to compile."""
+    return kernel(function, allocates=False)
 
 
 def exact_kernel(function: Callable[..., Any]) -> Any:
     """A kernel that keeps infinities and the order of additions."""
     return kernel(function, fastmath={"nnan", "nsz"})
+
+
+def lean_exact_kernel(function: Callable[..., Any]) -> Any:
+    """Both a `lean_kernel` and an `exact_kernel`."""
+    return kernel(function, fastmath={"nnan", "nsz"}, allocates=False)
 
 
 def helper(function: Callable[..., Any]) -> Any:
@@ -58,10 +79,12 @@ def helper(function: Callable[..., Any]) -> Any:
     return register_jitable(**options)(function)
 
 
-def specialised(function: Callable[..., Any], dim: int, real: type) -> Any:
+def specialised(
+    function: Callable[..., Any], dim: int, real: type, *, allocates: bool = True
+) -> Any:
     """Compile one variant of a closure under its own name, and so into its own cache files."""
     function.__qualname__ = f"{function.__name__}_{dim}d_{real.__name__}"
-    return kernel(function)
+    return kernel(function, allocates=allocates)
 
 
 def has_cache() -> bool:

@@ -17,8 +17,6 @@ from ...arrays import Array
 from ...kernels.jit import helper, kernel
 from ...kernels.lanes import (
     WIDTH,
-    add,
-    add_product,
     below,
     least,
     lesser,
@@ -175,26 +173,26 @@ def _best_point(
         z1 = max(z1, 0)
 
     # Cost the whole box in float32, up to a constant. a, b, c and d are the rows of a tile.
-    lowest = splat(OUTSIDE)
+    lowest = splat(np.float32, OUTSIDE)
     filled = 0
     for z in range(z0, z1 + 1):
         for y in range(y0, y1 + 1, TILE_ROWS):
             for x in range(x0, x1 + 1, WIDTH):
                 corner = grid.origin + z * grid.plane + y * row + x
-                dx = add(load(norms, grid.origin), splat(x - cx))  # the norms 0, 1, 2, ...
-                base = add_product(splat((z - cz) ** 2), dx, dx)
+                dx = load(norms, grid.origin) + (x - cx)  # the norms 0, 1, 2, ...
+                base = (z - cz) ** 2 + dx * dx
                 dy = y - cy
-                a = add(add(base, splat(dy**2)), load(grid.penalties, corner))
-                b = add(add(base, splat((dy + 1) ** 2)), load(grid.penalties, corner + row))
-                c = add(add(base, splat((dy + 2) ** 2)), load(grid.penalties, corner + 2 * row))
-                d = add(add(base, splat((dy + 3) ** 2)), load(grid.penalties, corner + 3 * row))
+                a = base + dy**2 + load(grid.penalties, corner)
+                b = base + (dy + 1) ** 2 + load(grid.penalties, corner + row)
+                c = base + (dy + 2) ** 2 + load(grid.penalties, corner + 2 * row)
+                d = base + (dy + 3) ** 2 + load(grid.penalties, corner + 3 * row)
                 for j in range(uint64(node)):
                     offset = corner - offsets[j]
-                    factor = splat(pulls[j])
-                    a = add_product(a, factor, load(norms, offset))
-                    b = add_product(b, factor, load(norms, offset + row))
-                    c = add_product(c, factor, load(norms, offset + 2 * row))
-                    d = add_product(d, factor, load(norms, offset + 3 * row))
+                    factor = splat(np.float32, pulls[j])
+                    a += factor * load(norms, offset)
+                    b += factor * load(norms, offset + row)
+                    c += factor * load(norms, offset + 2 * row)
+                    d += factor * load(norms, offset + 3 * row)
                 store(costs, filled, a)
                 store(costs, filled + WIDTH, b)
                 store(costs, filled + 2 * WIDTH, c)
@@ -207,7 +205,7 @@ def _best_point(
     scale = abs(screened) + 3 * (mean_distance + 1) ** 2
     scale = scale + (x1 - x0) ** 2 + (y1 - y0) ** 2 + (z1 - z0) ** 2
     roundings = node + 8  # one for each placed node, and the rest for the terms before them
-    threshold = splat(screened + roundings * ROUNDING * scale)
+    threshold = splat(np.float32, screened + roundings * ROUNDING * scale)
     best = (0, 0, 0)
     best_rank = (0, 0, 0, 0)
     best_cost = OUTSIDE
