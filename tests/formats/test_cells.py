@@ -11,12 +11,20 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from stressmap.formats.document import Document, Origin
+from stressmap.formats.tables import interpreting
 from stressmap.formats.tables.cells import Cells
 from stressmap.formats.tables.delimited import split_on
 from stressmap.formats.tables.numbers import NumberStyle
 
 # Short cells that hold every delimiter, quotes and line ends.
 WORDS = st.text('ab1é ,;\t"\n', max_size=6)
+
+
+@pytest.fixture(autouse=True, scope="module", params=[0, np.inf], ids=["compiled", "in Python"])
+def allowance(request):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(interpreting, "ALLOWANCE", request.param)
+        yield
 
 
 @settings(max_examples=300)

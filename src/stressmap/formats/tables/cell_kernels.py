@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...kernels.jit import helper, kernel
+from ...kernels.jit import helper, kernel, lean_kernel
 
 TAB = ord("\t")
 NEWLINE = ord("\n")
@@ -91,7 +91,7 @@ def _closing_quote(data: Array, at: int, delimiter: int) -> int:
     return at if _ends_cell(data[after], delimiter) else 0
 
 
-@kernel
+@lean_kernel
 def split_cells(data: Array, delimiter: int, starts: Array, ends: Array, rows: Array) -> int:
     """Return the number of rows, or minus the line of a quote that is never closed.
 
@@ -261,7 +261,7 @@ def _read_numbers(
                 kinds[cell] = WHOLE
 
 
-read_numbers = kernel(_read_numbers, fastmath=False)
+read_numbers = kernel(_read_numbers, fastmath=False, allocates=False)
 
 
 @helper

@@ -13,6 +13,7 @@ from ...arrays import Array, chunks
 from ...runtime.job import start_job
 from . import cell_kernels as kernels
 from .cell_kernels import EMPTY, MISSING, PADDED, REAL, TEXT, UNSETTLED, WHOLE
+from .interpreting import is_left_to_python
 from .numbers import NumberStyle, guess_style
 
 # The cells that are searched for a decimal mark. More would find a late one, and take longer.
@@ -69,6 +70,10 @@ class Cells:
 
     def _read_usual(self, style: NumberStyle) -> None:
         """Read the usual spellings with the kernel, which leaves the others UNSETTLED."""
+        # In more cells, those that are left UNSETTLED would change the sample of decimal marks.
+        if len(self) <= STYLE_SAMPLE and is_left_to_python(cells=len(self)):
+            self.kinds[:] = UNSETTLED
+            return None
         data = np.frombuffer(self.data, np.uint8)
         mark = ord(style.decimal)
 
@@ -162,6 +167,9 @@ class Cells:
 
     def distinct(self) -> tuple[list[Any], Array]:
         """The texts in order of appearance, and each cell's position among them."""
+        if is_left_to_python(cells=self.starts.size):
+            texts, codes = _numbered(self.texts())
+            return texts, codes.reshape(self.shape)
         starts = np.ravel(self.starts)
         ends = np.ravel(self.ends)
         codes = _distinct_codes(np.frombuffer(self.data, np.uint8), starts, ends)
@@ -170,9 +178,7 @@ class Cells:
         # Stripping a no-break space can make two texts equal.
         stored_bytes = (ends[firsts] - starts[firsts]).sum()
         if not all(map(str.isascii, texts)) or sum(map(len, texts)) < stored_bytes:
-            position: dict[str, int] = {}
-            merged = np.array([position.setdefault(text, len(position)) for text in texts])
-            texts = list(position)
+            texts, merged = _numbered(texts)
             codes = merged[codes]
         return texts, codes.reshape(self.shape)
 
@@ -190,6 +196,13 @@ class Cells:
         """Which numbers would be different with a decimal comma."""
         other = Cells.read(self.data, np.ravel(self.starts), np.ravel(self.ends), ",")
         return abs(other.values.reshape(self.shape) - self.values) > 0
+
+
+def _numbered(texts: list[str]) -> tuple[list[str], Array]:
+    """The distinct texts in order of appearance, and each text's position among them."""
+    position: dict[str, int] = {}
+    codes = np.array([position.setdefault(text, len(position)) for text in texts], np.int32)
+    return list(position), codes
 
 
 def _distinct_codes(data: Array, starts: Array, ends: Array) -> Array:

@@ -8,11 +8,13 @@ import numpy as np
 from ...arrays import Array
 from ...columns.names import names_a_class, names_the_rows
 from ...errors import InputError
+from ...kernels.jit import as_python
 from ...runtime import memory
 from ..checks import first_true
 from ..document import Document
 from .cell_kernels import HASH, PERCENT, QUOTE, split_cells
 from .cells import Cells
+from .interpreting import is_left_to_python
 from .numbers import NumberStyle
 from .rows import BYTES_PER_CELL, Rows
 
@@ -78,7 +80,10 @@ def split_on(document: Document, delimiter: str, decimal: str | None) -> Rows:
     starts = np.empty(most, np.uint32)
     ends = np.empty(most, np.uint32)
     spans = np.empty((lines, 4), np.int64 if len(data) >= 2**31 else np.int32)
-    count = split_cells(data, ord(delimiter), starts, ends, spans)
+    if is_left_to_python(text_bytes=len(data)):
+        count = as_python(split_cells)(document.data, ord(delimiter), starts, ends, spans)
+    else:
+        count = split_cells(data, ord(delimiter), starts, ends, spans)
     if count < 0:
         raise document.origin.error("a quote is never closed", -count)
     if not count:
