@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy  # its `spatial` is slow to import, and loads on first use
 
 from ..aliases import Matrix, Seed
 from ..arrays import Array
@@ -78,7 +78,7 @@ def kk_scheme(
     # Build an epsilon1-net of the ball (Lemma 3).
     spacing = epsilon1 / COVERING[dim]
     lattice = lattice_ball(radius / spacing, dim)
-    drawn = unit * spacing * cdist(lattice, lattice)
+    drawn = unit * spacing * scipy.spatial.distance.cdist(lattice, lattice)
 
     # Apply GreedyCSP (Theorem 3) to the terms of the energy (Equation 1), with the net as alphabet.
     terms = (drawn / matrix[:, :, None, None] - 1) ** 2

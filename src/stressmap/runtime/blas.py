@@ -15,22 +15,26 @@ from threadpoolctl import ThreadpoolController
 _lock = threading.Lock()
 # How many jobs are running. The last one to end lifts the limit.
 _jobs = 0
-_limiter: Any = None
+# Each library's own number of threads, to go back to.
+_usual_threads: list[int] = []
 
 
 @cache
-def _controller() -> Any:
+def _libraries() -> list[Any]:
     import scipy.linalg  # noqa: F401  SciPy's own BLAS must be loaded to be found
 
-    return ThreadpoolController()
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    global _jobs, _limiter
+    """threadpoolctl's own `limit` describes each library too, which is slow beside a small job."""
+    global _jobs
     with _lock:
         if _jobs == 0:
-            _limiter = _controller().limit(limits=1, user_api="blas")
+            _usual_threads[:] = [library.num_threads for library in _libraries()]
+            for library in _libraries():
+                library.set_num_threads(1)
         _jobs += 1
     try:
         yield
@@ -38,4 +42,5 @@ def single_threaded_blas() -> Iterator[None]:
         with _lock:
             _jobs -= 1
             if _jobs == 0:
-                _limiter.restore_original_limits()
+                for library, threads in zip(_libraries(), _usual_threads, strict=True):
+                    library.set_num_threads(threads)

@@ -1,9 +1,8 @@
 """Combining two good layouts of a large problem, which differ in many separate places."""
 
 import numpy as np
+import scipy  # its `spatial` is slow to import, and loads on first use
 from scipy.linalg import orthogonal_procrustes
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from ...arrays import Array, chunks
 from ...distances.source import linked_groups
@@ -36,7 +35,7 @@ def cross(task: Task, parent: Array, child: Array, job: Job) -> Array:
         distances, weights = task.block(0, nodes, np.arange(task.n))
 
         def squared_errors(own: Array, others: Array) -> Array:
-            return (cdist(own[nodes], others) - distances) ** 2
+            return (scipy.spatial.distance.cdist(own[nodes], others) - distances) ** 2
 
         # Each layout has converged around its own version of a region, so the swap is judged in
         # both: the child's version among the parent's other nodes, and the other way round.
@@ -59,7 +58,9 @@ def _regions(old: Array, new: Array, moved: Array) -> Array:
     places = np.concatenate((old, new))
     node_of_place = np.tile(np.arange(n), 2)
     count = NEIGHBOURS + 1  # a place is its own nearest neighbour
-    _, near_places = KDTree(places).query(places[np.isin(node_of_place, moved)], count)
+    _, near_places = scipy.spatial.KDTree(places).query(
+        places[np.isin(node_of_place, moved)], count
+    )
     first = np.repeat(np.tile(moved, 2), count)
     second = node_of_place[near_places].ravel()
     both_moved = np.isin(second, moved)
