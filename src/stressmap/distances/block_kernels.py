@@ -4,14 +4,14 @@ import numpy as np
 from numba import uint64
 
 from ..arrays import Array
-from ..kernels.jit import kernel
+from ..kernels.jit import lean_kernel
 
 # Below this share of the squared norms, subtracting the product has cancelled four digits. A higher
 # share keeps more digits, and computes more pairs a second time.
 CANCELLED = 1e-4
 
 
-@kernel
+@lean_kernel
 def gather(triangle: Array, n: int, rows: Array, columns: Array, out: Array) -> None:
     """Copy cells of a condensed matrix into `out`. Cells on the diagonal are left alone."""
     for column in range(len(columns)):
@@ -22,21 +22,18 @@ def gather(triangle: Array, n: int, rows: Array, columns: Array, out: Array) -> 
                 out[row, column] = triangle[((low * (2 * n - low - 3)) >> 1) + high - 1]
 
 
-@kernel
+@lean_kernel
 def products_to_distances(
     products: Array,
     row_points: Array,
     row_norms: Array,
     points: Array,
-    norms: Array,
+    column_norms: Array,
     columns: Array,
     squared: bool,
     scale: float,
 ) -> None:
     """Turn inner products into distances in place, redoing near pairs term by term."""
-    column_norms = np.zeros(len(columns), np.float64)
-    for column in range(len(columns)):
-        column_norms[column] = norms[columns[column]]
     for row in range(len(row_norms)):
         row_norm = row_norms[row]
         near = 0

@@ -8,10 +8,20 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..arrays import Array, chunks, rows_of_lists, with_narrow_indices
+from ..kernels.lanes import whole_lanes
 from ..kernels.scattered import hops_from, lengths_from
 from ..runtime.job import Job
-from .search_kernels import cluster_order, count_hops, list_neighbours, shortest_lengths
-from .source import BATCH, Block, Source, hop_type, linked_groups
+from .search_kernels import (
+    SEARCH_ROWS,
+    SWEPT_SOURCES,
+    UNREACHED,
+    cluster_order,
+    count_hops,
+    floyd_warshall,
+    shortest_lengths,
+    sweep_hops,
+)
+from .source import BATCH, SMALL, Block, Source, hop_type, linked_groups
 
 # The sources of one Dijkstra search, a SIMD lane each. More share more of the heap's work, but lie
 # further apart, so that a node is visited more often.
@@ -20,6 +30,13 @@ DIJKSTRA_LANES = 32
 # reach a node at the same level often enough to be searched together, a bit each.
 # `benchmarks/scale.py small_worlds` and `sizes` time the two kinds of search.
 SHALLOW = 30
+# A graph is deep if some node is so many hops from the first. On the graphs of
+# benchmarks/compare.py, `sweep_hops` overtakes `count_hops` at 30 to 60.
+DEEP = 50
+# In a smaller graph the sweep would not repay the wait for one more kernel.
+SMALLEST_SWEPT = 2000
+# A sweep takes 1.5 to 3 visits a node on meshes and trees. At so many it is the slower search.
+MOST_VISITS_PER_NODE = 6
 # The nodes and edges that the searches of one tile may visit. More mean fewer calls, and a slower
 # answer to Ctrl-C, which `benchmarks/scale.py stops` measures.
 TILE_WORK = 2**23
@@ -29,27 +46,30 @@ MOST_TILE_ROWS = 16
 SHALLOW_SPEEDUP = 3
 # About how many breadth-first searches one by Dijkstra's algorithm costs.
 DIJKSTRA_COST = 16
+# Two numbers are sorted as one, with the second in these bits. That is far quicker than argsort.
+LOW_BITS = 2**32 - 1
 
 
-def simple_edges(n: int, ends: Array, lengths: Array | None) -> tuple[Array, Array | None]:
+def simple_edges(ends: Array, lengths: Array | None) -> tuple[Array, Array | None]:
     """Drop loops and direction, and keep the shortest of parallel edges."""
-    proper = ends[:, 0] != ends[:, 1]
-    low = np.minimum(ends[:, 0], ends[:, 1])[proper].astype(np.int32)
-    high = np.maximum(ends[:, 0], ends[:, 1])[proper].astype(np.int32)
-    size = max(n, 1)
-    values = np.ones(len(low), bool) if lengths is None else lengths[proper]
-    # A transpose is a counting sort, and leaves only short rows to sort: twice as fast as argsort.
-    one_each = np.arange(len(low) + 1, dtype=np.int32)
-    by_low = csr_array((values, low, one_each), shape=(len(low), size)).tocsc()
-    rows = csr_array((by_low.data, high[by_low.indices], by_low.indptr), shape=(size, size))
-    rows.sort_indices()
-    low = np.repeat(np.arange(size, dtype=np.int32), np.diff(rows.indptr))
-    high = rows.indices
-    is_new = np.ones(len(low), bool)
-    is_new[1:] = (low[1:] != low[:-1]) | (high[1:] != high[:-1])
+    first, second = ends.astype(np.int64, copy=False).T
+    is_proper = first != second
+    keys = (np.minimum(first, second) << 32 | np.maximum(first, second))[is_proper]
+    if lengths is None:
+        keys.sort()
+    else:
+        order = keys.argsort()
+        keys = keys[order]
+        lengths = lengths[is_proper][order]
+    is_new = np.ones(len(keys), bool)
+    is_new[1:] = keys[1:] != keys[:-1]
     if lengths is not None:
-        lengths = np.minimum.reduceat(rows.data, np.flatnonzero(is_new))
-    return np.stack((low[is_new], high[is_new]), axis=1, dtype=np.int64), lengths
+        lengths = np.minimum.reduceat(lengths, np.flatnonzero(is_new))
+    keys = keys[is_new]
+    edges = np.empty((len(keys), 2), np.int64)
+    np.right_shift(keys, 32, out=edges[:, 0])
+    np.bitwise_and(keys, LOW_BITS, out=edges[:, 1])
+    return edges, lengths
 
 
 @dataclass(eq=False)
@@ -68,11 +88,16 @@ class GraphSource(Source, stored_as="graph"):
     @classmethod
     def from_edges(cls, n: int, edges: Array, lengths: Array | None) -> "GraphSource":
         """`edges` and `lengths` are as `simple_edges` returns them."""
-        indptr = np.concatenate(([0], np.cumsum(np.bincount(edges.ravel(), minlength=n))))
-        heads = np.empty(edges.size, np.int32)
-        numbers = np.empty(edges.size, np.int32)
-        list_neighbours(edges, indptr[:-1].copy(), heads, numbers)
-        return cls(indptr, heads, None if lengths is None else lengths[numbers])
+        tails = edges.T.flatten().astype(np.int64, copy=False)
+        indptr = np.zeros(n + 1, np.int64)
+        np.bincount(tails, minlength=n).cumsum(out=indptr[1:])
+        # Sort the edges in both directions by their tails, and keep the order of equal ones.
+        order = np.left_shift(tails, 32, out=tails)
+        order |= np.arange(len(order))
+        order.sort()
+        order &= LOW_BITS
+        heads = edges.T[::-1].astype(np.int32, "C").take(order)
+        return cls(indptr, heads, None if lengths is None else lengths.take(order, mode="wrap"))
 
     @property
     def spacing(self) -> float:
@@ -81,7 +106,11 @@ class GraphSource(Source, stored_as="graph"):
         return float(np.median(self.lengths[self.lengths > self.negligible]))
 
     def components(self) -> Array:
-        return linked_groups(self.n, self._tails(), self.indices)
+        if self.n > SMALL and self._search(0)[0][1:].all():  # far quicker, and usually enough
+            return np.zeros(self.n, np.intp)
+        tails = self._tails()
+        is_forward = tails < self.indices
+        return linked_groups(self.n, tails[is_forward], self.indices[is_forward])
 
     def subset(self, nodes: Array) -> "GraphSource":
         indptr, slots = rows_of_lists(self.indptr, nodes)
@@ -98,16 +127,37 @@ class GraphSource(Source, stored_as="graph"):
 
     def batches(self) -> list[Array]:
         size = BATCH if self.in_hops else DIJKSTRA_LANES
-        return chunks(cluster_order(self.indptr, self.indices, size), size)
+        order = np.empty(self.n, np.int64)
+        # From the rim inward, so that no scattered nodes are left over for the last batches.
+        centres = self._search(0)[1][: self.n][::-1].copy()
+        cluster_order(
+            self.indptr, self.indices, centres, size, order, np.zeros((3, self.n), np.int64)
+        )
+        return chunks(order, size)
 
     def rows(self, nodes: Array) -> Block:
         if self.lengths is None:
             hops: Array = np.zeros((len(nodes), self.n), hop_type(self.n))
-            count_hops(self.indptr, self.indices, nodes, hops)
+            if not self._sweep_hops(nodes, hops):
+                self._count_hops(nodes, hops)
             return Block(hops)
         table = np.full((self.n, len(nodes)), np.inf)
-        shortest_lengths(self.indptr, self.indices, self.lengths, nodes, table)
+        heap = np.zeros(self.n, np.int64), np.zeros(self.n), np.zeros(self.n, np.int64)
+        shortest_lengths(self.indptr, self.indices, self.lengths, nodes, table, *heap)
         return Block(table.T)
+
+    def _count_hops(self, nodes: Array, out: Array) -> None:
+        scratch = np.zeros((SEARCH_ROWS + self.n.bit_length(), self.n + 1), np.uint64)
+        count_hops(self.indptr, self.indices, nodes, scratch, np.empty(self.n, np.uint16), out)
+
+    def _sweep_hops(self, nodes: Array, out: Array) -> bool:
+        """False if this graph, or this batch, is not one for that search."""
+        if not (SMALLEST_SWEPT <= self.n < UNREACHED and self.farthest >= DEEP and len(nodes)):
+            return False
+        table = np.full((self.n, SWEPT_SOURCES), UNREACHED, np.uint16)
+        scratch = np.zeros((3, self.n + 1), np.int32)
+        most_visits = MOST_VISITS_PER_NODE * self.n
+        return bool(sweep_hops(self.indptr, self.indices, nodes, most_visits, table, scratch, out))
 
     def tile(self, nodes: Array, span: slice) -> Block:
         if self.lengths is not None:
@@ -118,7 +168,7 @@ class GraphSource(Source, stored_as="graph"):
             rows = np.zeros((len(nodes), self.n), np.uint8)
             for first in range(0, len(nodes), BATCH):
                 batch = slice(first, first + BATCH)
-                count_hops(self.indptr, self.indices, nodes[batch], rows[batch])
+                self._count_hops(nodes[batch], rows[batch])
         else:
             rows = np.zeros((len(nodes), self.n), hop_type(2 * int(self.farthest) + 1))
             queue = np.empty(self.n + 1, np.int32)
@@ -163,18 +213,14 @@ class GraphSource(Source, stored_as="graph"):
 
     def dense(self, groups: Array) -> Block:
         count, size = groups.shape
-        indptr, slots = rows_of_lists(self.indptr, groups.ravel())
-        position = np.empty(self.n, np.intp)
-        position[groups] = np.arange(size)
-        table = np.full((count * size, size), np.inf)
-        tails = np.repeat(np.arange(count * size), np.diff(indptr))
-        heads = position[self.indices[slots]]
-        table[tails, heads] = 1.0 if self.lengths is None else self.lengths[slots]
-        table = table.reshape(count, size, size)
-        table[:, range(size), range(size)] = 0
-        for via in range(size):  # Floyd-Warshall, on all components at once
-            np.minimum(table, table[:, :, via, None] + table[:, None, via, :], out=table)
-        return Block(table)
+        nodes = groups.ravel()
+        part = self if count == 1 and size == self.n else self.subset(nodes)
+        tables = np.full((count * size, whole_lanes(size)), np.inf)
+        tables[part._tails(), part.indices % size] = 1.0 if part.lengths is None else part.lengths
+        tables = tables.reshape(count, size, -1)
+        tables.reshape(count, -1)[:, :: tables.shape[2] + 1] = 0
+        floyd_warshall(tables)
+        return Block(tables[:, :, :size])
 
     def merged(self, power: int, masses: Array, job: Job) -> tuple[Source, Array] | None:
         if self.lengths is None:
@@ -186,9 +232,9 @@ class GraphSource(Source, stored_as="graph"):
         membership = linked_groups(self.n, tails[short], self.indices[short])
         n = int(membership.max()) + 1
         ends = membership[np.column_stack((tails, self.indices))]
-        edges, lengths = simple_edges(n, ends, self.lengths)
+        edges, lengths = simple_edges(ends, self.lengths)
         return GraphSource.from_edges(n, edges, lengths), membership
 
     def _tails(self) -> Array:
         """The node that each entry of `indices` is listed under."""
-        return np.repeat(np.arange(self.n), np.diff(self.indptr))
+        return np.arange(self.n).repeat(self.indptr[1:] - self.indptr[:-1])

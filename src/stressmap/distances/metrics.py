@@ -45,7 +45,14 @@ class Products(Stored, stored_as="products"):
     def _block(self, points: Array, centred: Array, norms: Array, columns: Array) -> Array:
         block = centred @ self.centred[columns].T
         products_to_distances(
-            block, points, norms, self.points, self.norms, columns, self.squared, self.scale
+            block,
+            points,
+            norms,
+            self.points,
+            self.norms[columns],
+            columns,
+            self.squared,
+            self.scale,
         )
         return block
 

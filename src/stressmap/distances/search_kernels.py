@@ -4,22 +4,36 @@ import numpy as np
 from numba import int64, uint64
 
 from ..arrays import Array
-from ..kernels.jit import exact_kernel, kernel
+from ..kernels.intrinsics import registers
+from ..kernels.jit import lean_exact_kernel, lean_kernel
+from ..kernels.lanes import WIDTH, lesser, load, store
+
+# The rows of `count_hops`' scratch array before those of the binary digits.
+SEARCH_ROWS = 5
+# The sources of `sweep_hops`, a lane each. It is not tuned: the searches share their batches.
+SWEPT_SOURCES = 64
+# What the table of `sweep_hops` starts at. One more still fits 16 bits.
+UNREACHED = 2**16 - 2
 
 
-@kernel
-def cluster_order(indptr: Array, indices: Array, size: int) -> Array:
-    """All nodes, in runs of `size` that lie close together and so share search frontiers."""
-    n = len(indptr) - 1
-    order = np.zeros(n, np.int64)
-    queue = np.zeros(n, np.int64)
-    placed = np.zeros(n, np.int64)
-    reached_in = np.zeros(n, np.int64)
+@lean_kernel
+def cluster_order(
+    indptr: Array, indices: Array, centres: Array, size: int, order: Array, scratch: Array
+) -> None:
+    """All nodes, in runs of `size` that lie close together and so share search frontiers.
+
+    Each run grows around the next of `centres` that is still free. `scratch` is (3, n) zeros.
+    """
+    n = len(order)
+    queue = scratch[0]
+    placed = scratch[1]
+    reached_in = scratch[2]
     count = 0
-    for centre in range(n):
+    for turn in range(n):
+        centre = centres[turn]
         if placed[centre]:
             continue
-        stop = min(count + size, n)
+        stop = count + size if count + size < n else n
         queue[0] = centre
         reached_in[centre] = stop
         head = 0
@@ -37,20 +51,26 @@ def cluster_order(indptr: Array, indices: Array, size: int) -> Array:
                     reached_in[other] = stop
                     queue[tail] = other
                     tail += 1
-    return order
 
 
-@kernel
-def count_hops(indptr: Array, indices: Array, sources: Array, out: Array) -> None:
+@lean_kernel
+def count_hops(
+    indptr: Array,
+    indices: Array,
+    sources: Array,
+    scratch: Array,  # (SEARCH_ROWS + the binary digits of a count, n + 1) uint64 zeros
+    quarter: Array,  # (n,) uint16: for one binary digit of 16 of the 64 sources
+    out: Array,
+) -> None:
     """Breadth-first search from up to 64 sources, one bit each, into the zeroed rows of `out`."""
     n = len(indptr) - 1
-    seen = np.zeros(n, np.uint64)
-    arriving = np.zeros(n, np.uint64)
-    frontier = np.zeros(n, np.uint64)
-    carried = np.zeros(n, np.uint64)
-    touched = np.zeros(n + 1, np.uint64)
+    seen = scratch[0]
+    arriving = scratch[1]
+    frontier = scratch[2]
+    carried = scratch[3]
+    touched = scratch[4]
     # Hop counts are gathered by binary digit, a bit for each source, and unpacked by vector code.
-    digits = np.zeros((8 * out.itemsize, n), np.uint64)
+    digits = scratch[SEARCH_ROWS:]
     size = len(sources)
     for lane in range(size):
         frontier[lane] = sources[lane]
@@ -81,7 +101,6 @@ def count_hops(indptr: Array, indices: Array, sources: Array, out: Array) -> Non
                 for slot in range(size):
                     digits[digit, frontier[slot]] |= carried[slot]
 
-    quarter = np.zeros(n, np.uint16)  # one digit of 16 of the 64 sources
     for digit in range(len(digits)):
         if level >> digit == 0:
             break
@@ -94,19 +113,87 @@ def count_hops(indptr: Array, indices: Array, sources: Array, out: Array) -> Non
                 out[lane, column] |= 1 << digit if quarter[column] & mask else 0
 
 
-@exact_kernel
+@lean_kernel
+def sweep_hops(
+    indptr: Array,
+    indices: Array,
+    sources: Array,
+    most_visits: int,
+    table: Array,  # (n, SWEPT_SOURCES) uint16, UNREACHED on entry
+    scratch: Array,  # (3, n + 1) int32 zeros
+    out: Array,  # (len(sources), n)
+) -> bool:
+    """The hop counts from sources that lie close together in a deep graph, or False if too slow.
+
+    There each source would reach a node at another level, and `count_hops` would visit it for each.
+    Here a visit passes on the counts of all sources, in the breadth-first order of the first one.
+    The sweep goes back only if a node that it has passed gets a lower count.
+    """
+    order = scratch[0]
+    places_after = scratch[1]  # a node's place in the order plus 1, or 0 if it has none yet
+    has_changed = scratch[2]
+    onward = registers(np.uint16, SWEPT_SOURCES)
+    for lane in range(len(sources)):
+        table[sources[lane], lane] = 0
+        has_changed[sources[lane]] = 1
+    order[0] = sources[0]
+    places_after[sources[0]] = ordered = 1
+    place = visits = 0
+    while place < ordered:
+        node = uint64(order[place])
+        place += 1
+        if not has_changed[node]:
+            continue
+        has_changed[node] = 0
+        visits += 1
+        if visits > most_visits:
+            return False
+        for lane in range(SWEPT_SOURCES):
+            onward[lane] = table[node, lane] + 1
+        for edge in range(uint64(indptr[node]), uint64(indptr[node + uint64(1)])):
+            other = uint64(indices[edge])
+            changed_bits = np.uint16(0)
+            for lane in range(SWEPT_SOURCES):
+                old = table[other, lane]
+                new = onward[lane] if onward[lane] < old else old
+                changed_bits = np.uint16(changed_bits | (new ^ old))
+                table[other, lane] = new
+            # Written always and kept only if new: a branch here is mispredicted too often.
+            is_new = places_after[other] == 0
+            order[ordered] = other
+            ordered += is_new
+            place_after = ordered if is_new else places_after[other]
+            places_after[other] = place_after
+            has_changed[other] |= changed_bits != 0
+            place = place_after - 1 if (changed_bits != 0) & (place_after <= place) else place
+
+    n = len(table)
+    for first in range(0, n, SWEPT_SOURCES):  # in squares that stay in the cache
+        stop = first + SWEPT_SOURCES if first + SWEPT_SOURCES < n else n
+        for lane in range(len(out)):
+            for column in range(uint64(first), uint64(stop)):
+                out[lane, column] = table[column, lane]
+    return True
+
+
+@lean_exact_kernel
 def shortest_lengths(
-    indptr: Array, indices: Array, lengths: Array, sources: Array, table: Array
+    indptr: Array,
+    indices: Array,
+    lengths: Array,
+    sources: Array,
+    table: Array,
+    heap: Array,
+    keys: Array,
+    slot_after: Array,
 ) -> None:
     """Dijkstra from several sources, one column each of `table`, which starts at infinity.
 
     All columns are relaxed in one vector operation, and a node is queued under its least improved
     value. Each visit settles at least one column, and most columns when the sources are close.
+    The last three are (n,) zeros. `slot_after` is a node's place in the heap plus 1, or else 0.
     """
-    n, lanes = table.shape
-    heap = np.zeros(n, np.int64)
-    keys = np.zeros(n, np.float64)
-    slot_after = np.zeros(n, np.int64)  # a node's place in the heap plus 1, or 0 if not queued
+    lanes = table.shape[1]
     size = len(sources)
     for lane in range(size):
         table[sources[lane], lane] = 0.0
@@ -165,12 +252,17 @@ def shortest_lengths(
             slot_after[other] = slot + 1
 
 
-@kernel
-def list_neighbours(edges: Array, free: Array, heads: Array, numbers: Array) -> None:
-    """A counting sort of both directions of each edge. `free` is each node's next slot."""
-    for side in range(2):
-        for edge in range(len(edges)):
-            tail = edges[edge, side]
-            heads[free[tail]] = edges[edge, 1 - side]
-            numbers[free[tail]] = edge
-            free[tail] += 1
+@lean_exact_kernel
+def floyd_warshall(tables: Array) -> None:
+    """Turn (graphs, n, width) edge lengths into distances. `width` is whole lanes, n or more."""
+    graphs, n, width = tables.shape
+    for graph in range(graphs):
+        for via in range(n):
+            onward = (graph * n + via) * width
+            for a in range(n):
+                to_via = tables[graph, a, via]
+                if to_via < np.inf:
+                    row = (graph * n + a) * width
+                    for b in range(0, n, WIDTH):
+                        through = to_via + load(tables, onward + b)
+                        store(tables, row + b, lesser(through, load(tables, row + b)))

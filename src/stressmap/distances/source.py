@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -25,8 +24,10 @@ BATCH = 64
 # calls, and leaves the cache. `benchmarks/scale.py points` times it.
 TILE = 256, 1024
 # Components up to this size are handled many at a time, as stacks of dense matrices. That saves
-# calls, but a graph's distances then take cubic time.
-SMALL = 64
+# calls and kernels, but a graph's distances then take cubic time (benchmarks/rome.py).
+SMALL = 128
+# Up to so many nodes and links, a loop in Python ends before SciPy has checked its input.
+MOST_LINKED_IN_PYTHON = 1500
 
 
 class Block(NamedTuple):
@@ -141,8 +142,12 @@ class Source(ABC, Stored):
         half = self.n // 2
 
         def following(rows: Array) -> Array:
-            wrapped = np.concatenate((rows, rows[:, :half]), axis=1)
-            return sliding_window_view(wrapped, half, axis=1)[np.arange(len(nodes)), nodes + 1]
+            wrapped = np.empty((len(nodes), self.n + half), rows.dtype)
+            np.concatenate((rows, rows[:, :half]), axis=1, out=wrapped)
+            per_row, per_cell = wrapped.strides
+            shape = len(nodes), self.n + 1, half
+            windows = np.ndarray(shape, rows.dtype, wrapped.data, 0, (per_row, per_cell, per_cell))
+            return windows[np.arange(len(nodes)), nodes + 1]
 
         distances, factors = self.rows(nodes)
         return Block(following(distances), None if factors is None else following(factors))
@@ -155,8 +160,32 @@ def hop_type(n: int) -> type:
 
 def linked_groups(n: int, first: Array, second: Array) -> Array:
     """Number the groups that the links (first[k], second[k]) join n nodes into."""
+    if n + len(first) <= MOST_LINKED_IN_PYTHON:
+        return _linked_by_union_find(n, first, second)
     links = coo_array((np.ones(len(first), bool), (first, second)), shape=(n, n))
     return connected_components(links, directed=False)[1].astype(np.intp)
+
+
+def _linked_by_union_find(n: int, first: Array, second: Array) -> Array:
+    """A node's parent is never above it, so groups are numbered by their lowest node."""
+    parents = list(range(n))
+    for a, b in zip(first.tolist(), second.tolist(), strict=True):
+        while a != parents[a]:
+            parents[a] = parents[parents[a]]
+            a = parents[a]
+        while b != parents[b]:
+            parents[b] = parents[parents[b]]
+            b = parents[b]
+        if a < b:
+            parents[b] = a
+        else:
+            parents[a] = b
+    groups: list[int] = []
+    count = 0
+    for node, parent in enumerate(parents):
+        groups.append(count if node == parent else groups[parent])
+        count += node == parent
+    return np.array(groups, np.intp)
 
 
 def join(membership: Array, first: Array, second: Array) -> Array:

@@ -5,7 +5,7 @@ from numba import uint64
 
 from ..arrays import Array
 from .intrinsics import prefetch
-from .jit import exact_kernel, kernel
+from .jit import exact_kernel, kernel, lean_kernel
 
 # How many places ahead in the queue a search prefetches. Each fetch needs the one before it to
 # have arrived. Too near comes late, and too far is evicted; `benchmarks/scale.py sizes` shows both.
@@ -18,7 +18,7 @@ HOPS_AHEAD = 3
 HASH_MULTIPLIER = 2654435761
 
 
-@kernel
+@lean_kernel
 def hops_from(indptr: Array, indices: Array, source: int, hops: Array, queue: Array) -> None:
     """Breadth-first search into the zeroed `hops`. `queue` has n + 1 slots, and keeps the order."""
     queue[0] = source

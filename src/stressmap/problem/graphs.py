@@ -98,7 +98,7 @@ def assemble(
             first, second = (labels[end] for end in ends[edge])
             complaint = _describe_bad_value(as_list(values)[edge], inverted)
             raise InputError(f"{place(edge)}edge ({first!r}, {second!r}) {complaint}")
-    edges, lengths = simple_edges(len(labels), ends, lengths)
+    edges, lengths = simple_edges(ends, lengths)
     source = GraphSource.from_edges(len(labels), edges, lengths)
     return Parsed(source, labels, edges=edges, links=links)
 
@@ -118,8 +118,7 @@ def _number_ends(edges: Any) -> tuple[list[Hashable], Array]:
         if edges.size and (edges.ndim != 2 or edges.shape[1] != 2):
             raise InputError(f"edges must have shape (m, 2), not {edges.shape}")
         if edges.dtype.kind in "iu":
-            names, ends = np.unique(edges, return_inverse=True)
-            return names.tolist(), ends.reshape(-1, 2)
+            return _number_integer_ends(edges.reshape(-1, 2))
         edges = edges.tolist()
     if isinstance(edges, str) or not isinstance(edges, Iterable):
         raise InputError(f"edges must be pairs of labels, not {type(edges).__name__}")
@@ -142,13 +141,21 @@ def _number_ends(edges: Any) -> tuple[list[Hashable], Array]:
     return list(numbers), np.array(flat, np.intp).reshape(-1, 2)
 
 
+def _number_integer_ends(edges: Array) -> tuple[list[Hashable], Array]:
+    if edges.size and edges.min() >= 0 and edges.max() < edges.size:  # counting beats sorting
+        is_used = np.bincount(edges.ravel().astype(np.intp, copy=False)) > 0
+        return list(is_used.nonzero()[0].tolist()), is_used.cumsum()[edges] - 1
+    names, ends = np.unique(edges, return_inverse=True)
+    return names.tolist(), ends.reshape(-1, 2)
+
+
 def _declare_nodes(names: list[Any], ends: Array, labels: Any) -> tuple[list[Hashable], Array]:
     """`labels` lists every node. An edge's ends are labels, or else positions in the list."""
     if isinstance(labels, Iterable) and not isinstance(labels, str):
         labels = as_list(labels)
     labels = checked_labels(labels, len(labels) if isinstance(labels, list) else 0)
     position = {label: index for index, label in enumerate(labels)}
-    if all(name in position for name in names):
+    if position.keys() >= set(names):
         if len(position) < len(labels):
             repeated = next(a for index, a in enumerate(labels) if position[a] != index)
             raise InputError(f"labels lists {repeated!r} twice, so its edges are ambiguous")
