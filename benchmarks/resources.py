@@ -1,4 +1,4 @@
-"""Start-up time, peak memory, components, threads, Ctrl-C and certificates (POSIX)."""
+"""Start-up time, peak memory, components, overlaps, Ctrl-C and certificates (POSIX)."""
 
 import os
 import signal
@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -82,11 +84,11 @@ def interruption(folder: Path, path: Path) -> None:
         )
 
 
-def seconds(problem: sm.Problem, **settings: int) -> float:
-    return median(sm.layout(problem, **settings).seconds for _ in range(5))
+def seconds(problem: sm.Problem) -> float:
+    return median(sm.layout(problem).seconds for _ in range(5))
 
 
-def components_and_threads() -> None:
+def components() -> None:
     rng, large = np.random.default_rng(0), nx.grid_2d_graph(70, 70)
     small = [
         nx.random_labeled_tree(int(n), seed=k) for k, n in enumerate(rng.integers(1, 7, 10_000))
@@ -102,9 +104,17 @@ def components_and_threads() -> None:
             f"4,900-node grid{' with lengths' if length else ''}: {alone:.2f} s alone, "
             f"{crowded / alone:.1f} times that with 10,000 trees of 1 to 6 nodes"
         )
-    problem = sm.Problem.from_graph(large)
+
+
+def overlaps() -> None:
+    """At the same crowding: discs that cover a fifth of a square of random points."""
+    times = {}
+    for n in 800, 8000:
+        points = n**0.5 * np.random.default_rng(0).random((n, 2))
+        result = sm.layout(sm.Problem.from_points(points), effort="fast")
+        times[n] = min(timeit.repeat(partial(sm.remove_overlaps, result, 0.5), number=1))
     print(
-        f"all cores against one: {seconds(problem, threads=1) / seconds(problem):.2f} times faster"
+        f"overlaps: {times[8000]:.2f} s for 8,000 nodes, {times[8000] / times[800]:.1f} times 800"
     )
 
 
@@ -135,5 +145,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         start_up(Path(scratch))
         interruption(Path(scratch), twenty_thousand(Path(scratch)))
-    components_and_threads()
+    components()
+    overlaps()
     certificates()

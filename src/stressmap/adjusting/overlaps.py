@@ -26,8 +26,9 @@ PENALTIES = 4.0 ** np.arange(16)
 # A penalty leaves a little overlap, so sizes are made this much too large. More ends sooner, and
 # moves nodes farther than they need.
 PADDING = 1.002
-# The most L-BFGS steps in one round. More move nodes less, and take longer.
-STEPS = 300
+# The most L-BFGS steps in one round. A larger map would take more, so this keeps the time about
+# linear. Five times as many move a crowded map of 8,000 nodes 3% to 7% less, in 3 times the time.
+STEPS = 60
 # The relative gain that ends a round sooner.
 TOLERANCE = 1e-6
 # Overlapping nodes start this share of the mean size off their places, at random.
