@@ -39,6 +39,7 @@ def vector_bits(kernel: Any) -> str:
 def main() -> None:
     from stressmap.kernels.packed import pack
     from stressmap.kernels.pairs import weight_polynomial
+    from stressmap.kernels.ring_lanes import with_spare_lanes
     from stressmap.methods.core.gradient_kernel import gradient_kernel
     from stressmap.methods.local.sgd_kernel import relax_kernel
 
@@ -56,17 +57,19 @@ def main() -> None:
         relax, gradient = relax_kernel(dim, real), gradient_kernel(dim, real)
         times = []
         for n in (1000, 5000):
-            ring = rng.integers(1, 20, (1, n // 2, n))
-            ring = pack(ring) if dtype is np.int16 else ring.astype(dtype)
-            factors = rng.random(ring.shape, np.float32) if weighted else None
-            pairs = ring, factors, np.ones((1, 2 * n)) if weighted else None, weight_polynomial(2)
-            x, order = 20 * rng.random((1, dim, n)), rng.permutation(n // 2)[None]
-            narrow = ring, factors, pairs[2].astype(real) if weighted else None, pairs[3]
-            schedule = order, np.ones(1), np.ones(1)
-            epoch = partial(relax, x[None].astype(real), *narrow, *schedule, 1, None)
+            cells = rng.integers(1, 20, (n // 2, n))
+            ring = with_spare_lanes(cells.shape, dtype)
+            ring[:] = pack(cells) if dtype is np.int16 else cells
+            factors = masses = None
+            if weighted:
+                factors = with_spare_lanes(cells.shape, np.float32)
+                factors[:] = rng.random(cells.shape)
+                masses = np.ones(2 * n, real)
+            pairs = ring, factors, masses, weight_polynomial(2)
+            x = (20 * rng.random((dim, 2 * n))).astype(real)
+            epoch = partial(relax, x.copy(), *pairs, rng.permutation(n // 2), 1.0, 1.0, None)
             times.append(nanoseconds(epoch, ring.size))
-        outputs = np.zeros(1), np.zeros_like(x)
-        evaluate = partial(gradient, x, np.ones(1, bool), *pairs, 0, n // 2, *outputs)
+        evaluate = partial(gradient, x, *pairs, 0, n // 2, np.zeros_like(x), np.zeros_like(x))
         times.append(nanoseconds(evaluate, ring.size))
         bits = vector_bits(relax), vector_bits(gradient)
         scalar |= "none" in bits

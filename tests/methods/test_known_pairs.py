@@ -148,7 +148,7 @@ def test_the_gradient_of_a_list_is_that_of_a_ring(dim, weighting):
         part = prepare_task(
             objective.source, nodes, objective.masses, dim, objective.power, all_pairs, job
         )
-        energy, gradient = part.task.evaluate(coords[part.nodes[0]].T[None], job)
+        energy, gradient = part.task.evaluate(coords[part.nodes[0]].T[None], job, real=np.float64)
         order = np.argsort(part.nodes[0])
         return [*energy, *gradient[0][:, order].flat, *part.task.stiffness(job)[0, order]]
 

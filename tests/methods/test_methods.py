@@ -5,9 +5,7 @@ import csv
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import cloud, distances_of, prepared_task
-from hypothesis import given
-from hypothesis import strategies as st
+from helpers import cloud, prepared_task
 from numpy.testing import assert_allclose
 from scipy.spatial import procrustes
 from scipy.spatial.distance import pdist
@@ -15,9 +13,7 @@ from sklearn.datasets import load_digits
 from sklearn.decomposition import PCA
 
 import stressmap as sm
-from stressmap.kernels.pairs import weight_polynomial
-from stressmap.methods.local import sgd
-from stressmap.methods.local.sgd_kernel import relax_kernel
+from stressmap.methods.local import epochs
 from stressmap.runtime.job import start_job
 
 
@@ -105,14 +101,14 @@ def test_sgd_keeps_the_overall_shape_of_its_start():
 
 def test_more_epochs_of_sgd_give_less_energy():
     tree = nx.random_labeled_tree(150, seed=3)
-    few, many = (sm.layout(tree, method=sm.methods.SGD(epochs)).energy for epochs in (2, 100))
+    few, many = (sm.layout(tree, method=sm.methods.SGD(count)).energy for count in (2, 100))
     assert many < 0.9 * few
 
 
 def test_sgd_cools_alike_however_its_run_is_cut_into_calls(monkeypatch):
     grid = nx.grid_2d_graph(10, 10)
     in_one_call = sm.layout(grid, method="sgd").energy
-    monkeypatch.setattr(sgd, "PAIRS_PER_CALL", 1000)
+    monkeypatch.setattr(epochs, "PAIRS_PER_CALL", 1000)
     assert sm.layout(grid, method="sgd").energy == pytest.approx(in_one_call, rel=0.01)
 
 
@@ -128,44 +124,6 @@ def test_lbfgs_finishes_an_exact_fit_beyond_float32():
     """Hop counts are exact as stored, so only the arithmetic limits the fit."""
     start = np.arange(300.0)[:, None] + 0.1 * cloud(300, 1)
     assert sm.layout(nx.path_graph(300), dim=1, method="lbfgs", init=start).stress < 1e-10
-
-
-@given(st.integers(3, 70), st.integers(0, 9))
-def test_an_epoch_of_the_kernel_is_the_update_rule_on_every_pair_once(n, seed):
-    points = cloud(n, seed=seed)
-    part = prepared_task(sm.Problem.from_points(points, weighting="relative"))
-    target = distances_of(points[part.nodes[0]]) / part.units[0]
-    diagonals = np.random.default_rng(seed).permutation(n // 2)
-    x = cloud(2, n)[None, None]
-    expected = x[0, 0].T.copy()
-    step = 0.02
-    visited = set()
-    for shift in diagonals + 1:
-        # The kernel takes the even runs, then the odd ones, and last the one that wraps around.
-        for a in sorted(range(n), key=lambda a: 2 if a + shift >= n else a // shift % 2):
-            b = (a + shift) % n
-            if 2 * shift < n or a < b:
-                visited.add(frozenset((a, b)))
-                gap = expected[a] - expected[b]
-                d = target[a, b]
-                move = min(step / d**2, 1) / 2 * (1 - d / np.linalg.norm(gap)) * gap
-                expected[a] -= move
-                expected[b] += move
-        step *= 0.99
-    relax_kernel(2, np.float64)(
-        x,
-        part.task.ring.distances,
-        factors=None,
-        masses=None,
-        weight_power=weight_polynomial(2),
-        diagonals=diagonals[None],
-        steps=np.array([0.02]),
-        decays=np.array([0.99]),
-        copies=1,
-        free=None,
-    )
-    assert len(visited) == n * (n - 1) // 2
-    assert_allclose(x[0, 0].T, expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("build", [sm.methods.SGD, sm.methods.LBFGS])

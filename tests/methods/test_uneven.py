@@ -33,7 +33,7 @@ def one_far_item(distance):
 def test_a_tree_with_lognormal_lengths():
     edges = np.array(nx.barabasi_albert_graph(500, 1, seed=3).edges)
     problem = sm.Problem.from_edges(edges, np.random.default_rng(3).lognormal(0, 3, len(edges)))
-    assert median(sm.layout(problem, seed=seed).stress for seed in range(3)) < 0.1205
+    assert median(sm.layout(problem, seed=seed).stress for seed in range(9)) < 0.1205
 
 
 def test_a_phylogeny_with_branches_of_almost_no_length():

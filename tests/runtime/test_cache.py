@@ -101,3 +101,13 @@ def test_without_the_compiler_a_layout_says_why_it_cannot_run():
     edges = "a b\nb c\nc a\nc d\n"
     done = subprocess.run(command, input=edges, env=environment, capture_output=True, text=True)
     assert done.returncode == 2 and "NUMBA_DISABLE_JIT is set" in done.stderr
+
+
+def test_a_small_file_needs_few_kernels_and_maps_alike_once_they_are_cached(tmp_path):
+    edges = "".join(f"n{k},n{(7 * k + 1) % 90},1.5\nn{k},n{(k + 1) % 90},2\n" for k in range(90))
+    (tmp_path / "roads.csv").write_text("from,to,km\n" + edges)
+    command = [sys.executable, "-m", "stressmap", "layout", "roads.csv", "--length", "km"]
+    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}
+    compiling, cached = (subprocess.check_output(command, **options) for _ in range(2))
+    assert compiling and compiling == cached
+    assert 0 < len(list(tmp_path.rglob("*.nbc"))) <= 5

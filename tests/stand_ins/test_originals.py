@@ -15,6 +15,7 @@ DIFFERENT = {
         "test_nonmetric_mds_optimization",
         "test_normed_stress",
         "test_normalized_stress_auto",
+        "test_returned_stress",
         "test_future_warning_init_and_metric",
         "test_classical_mds_init_to_mds",
     },

@@ -13,8 +13,10 @@ from ..errors import Note
 from ..formats import read
 from ..problem import Problem
 
-# The sides of two grids. Small and large problems are stored and searched by different kernels.
-SIDES = 6, 35
+# The sides of grids. Problems of these sizes are stored and searched by different kernels.
+SIDES = 6, 14, 46
+# The rows of a file that is too long to be read without the kernels.
+FILE_ROWS = 100_000
 
 
 def run_usual_jobs(announce: Callable[[str], None]) -> None:
@@ -39,6 +41,8 @@ def _jobs() -> Iterator[tuple[str, Callable[[], object]]]:
             yield f"{name} of {side**2:,} items", partial(_in_2d_and_3d, problem)
         yield f"a matrix of {side**2:,} items", partial(_as_matrix, points)
         yield f"pins among {side**2:,} items", partial(layout, hops, pinned={0: (0, 0), 1: (1, 0)})
+    star = Problem.from_edges([(0, leaf) for leaf in range(1, 500)])
+    yield "a graph with hubs", partial(layout, star)
     samples = Problem.from_points(rng.random((40, 5)), metric="braycurtis")
     yield "non-metric scaling", partial(layout, samples, scaling="ordinal")
 
@@ -61,5 +65,6 @@ def _as_matrix(problem: Problem) -> None:
 def _read_table() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.csv")
-        path.write_text("source,target,length\na,b,1.5\nb,c,2\n", encoding="utf-8")
+        rows = (f"n{row},n{row + 1},1.5\n" for row in range(FILE_ROWS))
+        path.write_text("".join(["source,target,length\n", *rows]), encoding="utf-8")
         read(path, length="length")

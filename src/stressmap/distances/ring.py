@@ -1,6 +1,7 @@
 """All pairs, stored once each by cyclic diagonal. `kernels.pairs` describes the layout."""
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,14 @@ from numpy.typing import DTypeLike
 from ..arrays import Array
 from ..kernels import packed
 from ..kernels.pairs import copy_rows
+from ..kernels.ring_lanes import with_spare_lanes
 from ..runtime import memory
 from ..runtime.job import Job
-from .source import MISSING, Block, Source, hop_type
+from .source import MISSING, SMALL, Block, Source, hop_type
 
+# Up to this size a ring is also unfolded into square tables, which the kernels for small problems
+# read. Above it those would leave the cache, and a diagonal is long enough for the vector units.
+LARGEST_SQUARE = 400
 # Up to this size float64 costs little, and lets an exact fit come out exact.
 LARGEST_IN_FLOAT64 = 256
 # Above this size a float32 ring would pass half a gigabyte, so distances are packed into 16 bits
@@ -39,21 +44,31 @@ class Ring:
     @classmethod
     def from_dense(cls, block: Block) -> "Ring":
         """From a stack of (n, n) matrices."""
-        n = block.distances.shape[1]
-        nodes = np.arange(n)
-        partners = (nodes + np.arange(1, n // 2 + 1)[:, None]) % n
-        distances = np.ascontiguousarray(block.distances[:, nodes, partners])
-        factors = block.factors
-        if factors is not None:
-            factors = np.ascontiguousarray(factors[:, nodes, partners], np.float32)
+        distances = _diagonals(block.distances, block.distances.dtype)
+        factors = None if block.factors is None else _diagonals(block.factors, np.float32)
         longest = distances.max(axis=(1, 2))
         shortest = distances.min(axis=(1, 2), where=distances > 0, initial=np.inf)
         return cls(distances, factors, np.where(longest > 0, shortest, 1.0), longest)
 
+    def select(self, problems: Array) -> "Ring":
+        factors = None if self.factors is None else self.factors[problems]
+        return Ring(
+            self.distances[problems], factors, self.shortest[problems], self.longest[problems]
+        )
+
+    @cached_property
+    def square(self) -> Block:
+        """The inverse of `from_dense`, in float64. It is meant for up to LARGEST_SQUARE nodes."""
+        return Block(
+            _unfolded(self.distances), None if self.factors is None else _unfolded(self.factors)
+        )
+
     def rows(self, nodes: Array) -> Array:
         """(problems, len(nodes), n) float64 distances."""
+        if self.distances.shape[2] <= LARGEST_SQUARE:
+            return self.square.distances.take(nodes, axis=1)
         rows = np.zeros((len(self.distances), len(nodes), self.distances.shape[2]))
-        copy_rows(self.distances, nodes, rows)
+        copy_rows(self.distances[0], nodes, rows[0])
         return rows
 
     def half_rows(self, nodes: Array) -> Block:
@@ -62,9 +77,42 @@ class Ring:
         return Block(np.ascontiguousarray(columns.T, hop_type(self.distances.shape[2])))
 
 
+def _skewed(doubled: Array) -> Array:
+    """A (problems, n // 2, n) view of (problems, n, 2n) matrices: cell (a, a + s) at [s - 1, a]."""
+    problems, n, _ = doubled.shape
+    per_problem, per_row, per_cell = doubled.strides
+    strides = per_problem, per_cell, per_row + per_cell
+    return np.ndarray((problems, n // 2, n), doubled.dtype, doubled.data, per_cell, strides)
+
+
+def _diagonals(matrices: Array, dtype: DTypeLike) -> Array:
+    """The rings of a stack of square matrices."""
+    cells = _skewed(np.ascontiguousarray(np.concatenate((matrices, matrices), axis=2)))
+    rings = with_spare_lanes(cells.shape, dtype)
+    rings[:] = cells
+    return rings
+
+
+def _unfolded(rings: Array) -> Array:
+    """The inverse of `_diagonals`, with 0 on the main diagonal."""
+    problems, half, n = rings.shape
+    doubled = np.zeros((problems, n, 2 * n))
+    cells = _skewed(doubled)
+    cells[:] = packed.unpacked(rings)
+    if n % 2 == 0:  # the second half of the last diagonal repeats the first
+        cells[:, -1, half:] = 0
+    each_pair_once = doubled[:, :, :n] + doubled[:, :, n:]
+    return each_pair_once + each_pair_once.swapaxes(1, 2)
+
+
+@lru_cache(maxsize=SMALL)
+def _small_order(n: int) -> Array:
+    return np.random.default_rng(n).permutation(n)
+
+
 def shuffled_order(n: int) -> Array:
     """A fixed random order of the nodes, which makes every diagonal a random sample of pairs."""
-    return np.random.default_rng(n).permutation(n)
+    return _small_order(n).copy() if n <= SMALL else _small_order.__wrapped__(n)
 
 
 def ring_bytes(source: Source, n: int, dtype: DTypeLike | None = None) -> int:
@@ -113,8 +161,8 @@ def _fill(source: Source, unit: float, dtype: Any, job: Job) -> Ring:
     n = source.n
     half = source.n // 2
     require_ring_memory(source, n, dtype)
-    ring = np.empty((half, n), dtype)
-    factors = np.empty((half, n), np.float32) if source.has_factors else None
+    ring = with_spare_lanes((half, n), dtype)
+    factors = with_spare_lanes((half, n), np.float32) if source.has_factors else None
 
     def store(nodes: Array) -> tuple[float, float]:
         distances, weights = source.half_rows(nodes)
@@ -168,11 +216,14 @@ def _store_untransposed(ring: Array, nodes: Array, half_rows: Array) -> None:
     double the memory.
     """
     half = len(ring)
-    for first in (0, half):
-        inside = (first <= nodes) & (nodes < first + half)
-        ring[nodes[inside] - first, first : first + half] = half_rows[inside]
-    for row in half_rows[nodes == 2 * half]:  # the odd node out
-        ring[:, -1] = row
+    # A view with each row of each half under the node whose column it is to become.
+    squares = ring[:, : 2 * half].reshape(half, 2, half)
+    is_inside = nodes < 2 * half
+    if not is_inside.all():  # the odd node out
+        ring[:, -1] = half_rows[~is_inside][0]
+        nodes = nodes[is_inside]
+        half_rows = half_rows[is_inside]
+    squares[nodes % half, nodes // half] = half_rows
 
 
 def _transpose_strip(square: Array, top: int) -> None:

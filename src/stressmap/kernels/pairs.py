@@ -12,10 +12,13 @@ from numba import uint64
 from numba.extending import register_jitable
 
 from ..arrays import Array
-from .jit import exact_kernel, kernel
+from .jit import exact_kernel, kernel, lean_kernel
 from .packed import stored_distance
 
 WeightPower = tuple[np.float32, np.float32, np.float32]
+# So many diagonals stay in the cache while nodes' rows are copied from them. Fewer write shorter
+# stretches of each row.
+DIAGONALS_AT_ONCE = 32
 
 
 def weight_polynomial(power: int) -> WeightPower:
@@ -30,18 +33,19 @@ def pair_weight(distance: Any, weight_power: WeightPower, real: Any) -> Any:
     return real(1) / divisor if distance >= 0 else real(0)
 
 
-@kernel
-def copy_rows(rings: Array, nodes: Array, out: Array) -> None:
-    """Fill the zeroed `out[problem, k]` with the distances from `nodes[k]` to every node."""
-    n = rings.shape[2]
-    for problem in range(len(rings)):
-        for shift in range(1, n // 2 + 1):
-            for k in range(len(nodes)):
-                node = nodes[k]
-                after = node + shift - (n if node + shift >= n else 0)
-                before = node - shift + (n if node < shift else 0)
-                out[problem, k, after] = stored_distance(rings[problem, shift - 1, node])
-                out[problem, k, before] = stored_distance(rings[problem, shift - 1, before])
+@lean_kernel
+def copy_rows(ring: Array, nodes: Array, out: Array) -> None:
+    """Fill the zeroed `out[k]` with the distances from `nodes[k]` to every node."""
+    n = ring.shape[1]
+    for top in range(0, n // 2, DIAGONALS_AT_ONCE):
+        bottom = top + DIAGONALS_AT_ONCE if top + DIAGONALS_AT_ONCE < n // 2 else n // 2
+        for k in range(len(nodes)):
+            node = nodes[k]
+            for row in range(top, bottom):
+                after = node + row + 1 - (n if node + row + 1 >= n else 0)
+                before = node - row - 1 + (n if node <= row else 0)
+                out[k, after] = stored_distance(ring[row, node])
+                out[k, before] = stored_distance(ring[row, before])
 
 
 @kernel
@@ -79,65 +83,33 @@ def copy_block(
                 weights[i, j] = weight
 
 
-@kernel
-def add_stiffness(
-    rings: Array,
-    factors: Array | None,
-    masses: Array,
-    weight_power: WeightPower,
-    first: int,
-    out: Array,
-) -> None:
-    """Add each pair's weight, times the partner's mass, to both its nodes.
-
-    `rings` holds the diagonals from `first` on. `masses` and `out` are 2n long, to wrap around.
-    """
-    n = rings.shape[2]
-    weights = np.zeros(n, np.float64)
-    for problem in range(len(rings)):
-        for row in range(rings.shape[1]):
-            shift = uint64(first + row + 1)
-            stop = uint64(n // 2 if 2 * (first + row + 1) == n else n)
-            for a in range(stop):
-                distance = np.float64(stored_distance(rings[problem, row, a]))
-                weights[a] = pair_weight(distance, weight_power, np.float64)
-                if factors is not None:
-                    weights[a] *= factors[problem, row, a]
-                out[problem, a] += weights[a] * masses[problem, a + shift]
-            for a in range(stop):
-                out[problem, a + shift] += weights[a] * masses[problem, a]
-
-
-@kernel
+@lean_kernel
 def pool_pairs(
-    rings: Array,  # of one problem
+    ring: Array,
     factors: Array | None,
-    masses: Array | None,  # (1, 2n), to wrap around
+    masses: Array | None,  # (2n,), repeated to wrap around
     weight_power: WeightPower,
     groups: Array,  # (2n,), likewise
-    first: int,  # only the diagonals from first to last
-    last: int,
+    first: int,  # only the diagonals from first to stop
+    stop: int,
     sums: Array,  # (groups, groups, 2): of the weights, and of weights times distances
 ) -> None:
     """Add each pair to the sums of the two groups that its nodes belong to."""
-    n = rings.shape[2]
-    weights = np.empty(n, np.float32)
-    moments = np.empty(n, np.float32)
-    for row in range(first, last):
-        shift = uint64(row + 1)
-        stop = uint64(n // 2 if 2 * (row + 1) == n else n)
-        for a in range(stop):
-            distance = np.float32(stored_distance(rings[0, row, a]))
-            weight = pair_weight(distance, weight_power, np.float32)
+    n = ring.shape[1]
+    for a in range(uint64(n)):  # outermost, so that a row of `sums` stays in the cache
+        own_sums = sums[groups[a]]
+        # For even n, the second half of the last diagonal repeats the first.
+        is_repeated = (2 * stop == n) & (a >= uint64(stop))
+        for row in range(uint64(first), uint64(stop - is_repeated)):
+            b = a + row + uint64(1)
+            distance = np.float64(stored_distance(ring[row, a]))
+            weight = pair_weight(distance, weight_power, np.float64)
             if factors is not None:
-                weight *= factors[0, row, a]
+                weight *= factors[row, a]
             if masses is not None:
-                weight *= np.float32(masses[0, a] * masses[0, a + shift])
-            weights[a] = weight
-            moments[a] = weight * distance
-        for a in range(stop):
-            sums[groups[a], groups[a + shift], 0] += weights[a]
-            sums[groups[a], groups[a + shift], 1] += moments[a]
+                weight *= masses[a] * masses[b]
+            own_sums[groups[b], 0] += weight
+            own_sums[groups[b], 1] += weight * distance
 
 
 @exact_kernel

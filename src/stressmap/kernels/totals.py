@@ -4,7 +4,7 @@ import numpy as np
 from numba import uint64
 
 from ..arrays import Array
-from .jit import kernel
+from .jit import kernel, lean_kernel
 from .pairs import WeightPower, pair_weight
 
 # So many columns stay in the cache while every row of a tile passes over them. Fewer shorten the
@@ -12,7 +12,7 @@ from .pairs import WeightPower, pair_weight
 COLUMNS_AT_ONCE = 1024
 
 
-@kernel
+@lean_kernel
 def row_totals(
     x: Array,  # (dim, 2n), repeated to wrap around
     masses: Array,  # (2n,), likewise
@@ -22,11 +22,11 @@ def row_totals(
     scale: float,  # multiplies the distances
     weight_power: WeightPower,
     ignored: float,  # pairs at this distance or less are left out
+    squares: Array,  # (n // 2,) zeros, to work in
     out: Array,  # (n, 4)
 ) -> None:
     """Each node's sums of w (e - d)^2, w d^2, w e d and w e^2, where e is the drawn distance."""
     n = x.shape[1] // 2
-    squares = np.zeros(n // 2, np.float64)
     for row in range(len(nodes)):
         node = nodes[row]
         # For even n, the pair of opposite nodes belongs to the lower one.

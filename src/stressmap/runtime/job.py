@@ -35,7 +35,11 @@ POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.7
 
 
-class Abandoned(Exception):
+class Detour(Exception):
+    """Ends a `map` and all that are around it, but not the job, since a caller will handle it."""
+
+
+class Abandoned(Detour):
     """Work that is of no use unless it is complete was given up after a stop."""
 
 
@@ -57,7 +61,7 @@ class _State:
     failure: BaseException | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Job:
     """A running computation, or a part of one that counts for a share of its progress."""
 
@@ -93,20 +97,22 @@ class Job:
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         """Apply `function` on all free threads, this one included, so calls may be nested."""
         state = self._state
+        if len(items) == 1 and not self._is_abandonable:
+            self._raise_failure()
+            return [function(items[0])]
         results: list[Any] = [None] * len(items)
         waiting = iter(range(len(items)))
-        is_abandoned = False
+        detours: list[Detour] = []
 
         def work() -> None:
-            nonlocal is_abandoned
             try:
                 for index in waiting:
                     self._raise_failure()
                     if self._is_abandonable and self.stopping:
                         raise Abandoned
                     results[index] = function(items[index])
-            except Abandoned:  # also from a nested call; the job as a whole goes on
-                is_abandoned = True
+            except Detour as detour:
+                detours.append(detour)
             except BaseException as error:
                 state.failure = state.failure or error
                 raise
@@ -119,8 +125,8 @@ class Job:
         while started and wait(started, timeout=POLL_SECONDS).not_done:
             self._check_in()
         self._raise_failure()
-        if is_abandoned:
-            raise Abandoned
+        if detours:
+            raise detours[0]
         return results
 
     @property

@@ -13,7 +13,8 @@ from ..distances.source import SMALL, Source
 from ..methods import Method, SparseSGD
 from ..methods.core.base import Needs
 from ..methods.core.procrustes import superimposed
-from ..methods.core.task import Anchors, Task
+from ..methods.core.small_task import SmallTask
+from ..methods.core.task import Anchors, Disagreement, Task
 from ..methods.wrappers.anchored import Anchored
 from ..methods.wrappers.nonmetric import NonMetric
 from ..runtime import memory
@@ -92,6 +93,17 @@ class ComponentSolver:
             excesses = self._solve_here(pending, shares, best, job)
         best.excess = sum(excesses, best.excess)
         return best
+
+    def solve_one_stack(self, job: Job) -> Array:
+        """The coordinates of one run, if the components are one stack in order, without anchors."""
+        nodes = np.arange(self.source.n).reshape(-1, self.largest)
+        stack = ComponentStack(nodes, FREE)
+        prepared = self._prepare(stack, job.part(DISTANCES_SHARE))
+        restart = self._run_once(stack, prepared, 0, job.part(1 - DISTANCES_SHARE))
+        assert restart is not None
+        coords = np.empty((self.source.n, self.dim))
+        coords[restart.nodes] = restart.points
+        return coords
 
     def _trivial_and_pending(self) -> tuple[Array, list[ComponentStack]]:
         """Coordinates for single nodes and free pairs, and the stacks that need a method."""
@@ -190,10 +202,7 @@ class ComponentSolver:
         has_extent = task.stored.longest.any() if task.stored else self.source.extent != 0
         if has_extent:
             # Every component gets the same streams, and so the drawing that it would get alone.
-            rng = np.random.default_rng([self.entropy, restart])
-            coords = method.run(task, None, rng, job)
-            if self.restarts > 1:
-                energies = method.energies(task, coords, job)
+            coords, energies = self._run_method(method, task, [self.entropy, restart], job)
         if task.anchors is not None and stack.anchor_kind == STARTED:
             coords = superimposed(coords, task.anchors.start)
         return Restart(
@@ -204,6 +213,26 @@ class ComponentSolver:
             details=[task.details[problem] for problem in prepared.solved_as],
             notes=task.notes,
         )
+
+    def _run_method(
+        self, method: Method, task: Task, seed: list[int], job: Job
+    ) -> tuple[Array, Array]:
+        """Coordinates, and energies if restarts need them. A stack that disagrees is split."""
+        energies = np.zeros(task.problems)
+        try:
+            coords = method.run(task, None, np.random.default_rng(seed), job)
+            return coords, method.energies(task, coords, job) if self.restarts > 1 else energies
+        except Disagreement as disagreement:
+            answers = disagreement.answers
+        assert isinstance(task, SmallTask)
+        coords = np.empty((task.problems, task.dim, task.n))
+        for answer in np.unique(answers):
+            alike = np.flatnonzero(answers == answer)
+            part = job.part(len(alike) / task.problems)
+            coords[alike], energies[alike] = self._run_method(
+                method, task.select(alike), seed, part
+            )
+        return coords, energies
 
     def _method_for_task(self, task: Task) -> Method:
         """The sampled solver takes over if a stop came before the pairs were stored."""

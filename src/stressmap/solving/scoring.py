@@ -21,7 +21,7 @@ from ..runtime.progress import Callback
 from .estimates import exactly_scored, sampled_rows
 from .pairs import unit_of
 from .result import Layout
-from .sums import pair_sums
+from .sums import Sums, pair_sums
 
 
 @dataclass(frozen=True)
@@ -175,7 +175,10 @@ def measure(
     scale: float = 1.0,
 ) -> Score:
     """`score` for coordinates that need no checks, within a running job."""
-    sums = pair_sums(problem, scale * coords, job, exact_rings)
+    return score_of(problem, pair_sums(problem, scale * coords, job, exact_rings), scale)
+
+
+def score_of(problem: Problem, sums: Sums, scale: float = 1.0) -> Score:
     if sums.target_norm:
         stress = math.sqrt(sums.energy / sums.target_norm)
     else:

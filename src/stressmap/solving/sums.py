@@ -2,19 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, chunks
+from ..distances.listed import ListedSource
 from ..distances.ring import Ring, shuffled_order
-from ..distances.source import BATCH, Source
+from ..distances.source import BATCH, SMALL, Block, Source
 from ..kernels.totals import row_totals
 from ..methods.core.sampling import Sample
 from ..problem import Problem
 from ..runtime.job import Job
 from .estimates import sampled_rows
-from .pairs import all_pairs, is_listed, regressions, unit_of, weight_rule_of
+from .pairs import all_pairs, regressions, unit_of, weight_rule_of
 from .tasks import stacks
 
 
@@ -56,6 +58,40 @@ def pair_sums(
     return Sums(*totals.tolist())
 
 
+def sums_of_small(
+    block: Block, masses: Array, coords: Array, power: int, *, units: Array, ignored: Array
+) -> Array:
+    """(components, 5): the fields of `Sums` for each of a stack of small components.
+
+    `coords` are (components, n, dim), and already divided by `units`. Pairs at the distance
+    `ignored` or less do not count. Those two have one value, or one for each component.
+    """
+    count, n = masses.shape
+    first, second, cells = _upper_triangle(n)
+    given = block.distances.reshape(count, -1).take(cells, axis=1)
+    is_counted = given > ignored[:, None]
+    targets = np.where(is_counted, given * (1 / units[:, None]), 1)
+    weights = is_counted * masses.take(first, axis=1) * masses.take(second, axis=1) / targets**power
+    if block.factors is not None:
+        weights *= np.where(is_counted, block.factors.reshape(count, -1).take(cells, axis=1), 0)
+    axes = np.ascontiguousarray(coords.transpose(2, 0, 1))
+    gaps = axes.take(first, axis=2) - axes.take(second, axis=2)
+    drawn = np.sqrt((gaps * gaps).sum(axis=0))
+    errors = drawn - targets
+    sums = np.zeros((count, 5))
+    factors = (errors, errors), (targets, targets), (drawn, targets), (drawn, drawn)
+    for field, (a, b) in enumerate(factors):
+        sums[:, field] = (weights * (a * b)).sum(axis=1)
+    return sums
+
+
+@cache
+def _upper_triangle(n: int) -> tuple[Array, Array, Array]:
+    """The rows, the columns and the flat indices of the cells above the diagonal."""
+    first, second = np.triu_indices(n, 1)
+    return first, second, first * n + second
+
+
 def _sums_of_list(weights: Array, drawn: Array, targets: Array) -> Array:
     errors = drawn - targets
     sums = Sums(
@@ -77,7 +113,19 @@ class _StackSums:
     exact_rings: Mapping[int, Ring]
 
     def of(self, stack: Array, job: Job) -> Array:
-        if is_listed(self.problem, stack):
+        if stack.shape[1] <= SMALL:
+            objective = self.problem.objective
+            job.advance("scoring", 1)
+            sums = sums_of_small(
+                objective.source.dense(stack),
+                objective.masses[stack],
+                self.coords[stack],
+                objective.power,
+                units=np.array([unit_of(self.problem)]),
+                ignored=np.array([objective.source.ignored_below(objective.power)]),
+            )
+            return sums.sum(axis=0)
+        if isinstance(self.problem.objective.source, ListedSource):
             pairs = all_pairs(self.problem, stack, job)
             return _sums_of_list(pairs.weights, pairs.drawn(self.coords), pairs.distances)
         component = stack[0]  # a large one has its stack to itself
@@ -105,12 +153,13 @@ class _StackSums:
         # The kernel takes the nodes twice over, so that a row can wrap around.
         x = np.ascontiguousarray(np.tile(self.coords[nodes].T, 2))
         masses = np.tile(objective.masses[nodes], 2)
-        scale, weight_power, ignored = weight_rule_of(self.problem)
+        rule = weight_rule_of(self.problem)
         totals = np.zeros((len(nodes), 4))
 
         def add_up(batch: Array) -> None:
             distances, factors = rows.half_rows(batch)
-            row_totals(x, masses, batch, distances, factors, scale, weight_power, ignored, totals)
+            squares = np.zeros(len(nodes) // 2)
+            row_totals(x, masses, batch, distances, factors, *rule, squares, totals)
             job.advance("scoring", 1 / len(batches))
 
         job.map(add_up, batches)

@@ -15,12 +15,15 @@ from ..distances.pairs import Pairs
 from ..distances.ring import Ring, build_ring, shuffled_order
 from ..distances.source import LEAST_MASS, MISSING, SMALL, Block, Source
 from ..methods.core.listed_task import ListedTask
+from ..methods.core.small_task import task_of_ring
 from ..methods.core.task import Anchors, Task
 from ..runtime.job import Abandoned, Job
 
 # Small components are stacked until a stack has about this many cells. Larger stacks spend less
-# time in Python, and smaller ones divide better among threads; see benchmarks/resources.py.
+# time in Python, and smaller ones stay in the cache; see benchmarks/rome.py and resources.py.
 STACK_CELLS = 2**15
+# It holds at least so many, for the same reason.
+LEAST_STACKED = 16
 
 
 @dataclass(eq=False)
@@ -44,12 +47,17 @@ class PreparedTask:
         return points * self.units[:, None, None] + self.origins[:, None]
 
 
+def stack_height(n: int) -> int:
+    """How many components of n nodes go in one stack."""
+    return max(STACK_CELLS // n**2, LEAST_STACKED) if n <= SMALL else 1
+
+
 def stacks(membership: Array, least: int = 1) -> Iterator[Array]:
     """Components as (count, size) arrays of nodes, largest first. Only small ones share one."""
     for components in groups_by_size(membership):
         size = components.shape[1]
         if size >= least:
-            per_stack = STACK_CELLS // size**2 if size <= SMALL else 1
+            per_stack = stack_height(size)
             yield from chunks(components, per_stack)
 
 
@@ -72,10 +80,7 @@ def prepare_task(
         nodes = stack[:, shuffled_order(n)]
     else:
         nodes = source.in_local_order(stack[0])[None]
-    mean_masses = masses[nodes].mean(axis=1)
-    unit_masses = masses[nodes] / np.where(mean_masses > 0, mean_masses, 1)[:, None]
-    unit_masses = np.maximum(unit_masses, LEAST_MASS)
-    unit_masses /= unit_masses.mean(axis=1, keepdims=True)
+    mean_masses, unit_masses = _at_unit_mass(masses[nodes])
     if anchors is None:
         given = np.zeros((components, 0))
         origins = np.zeros((components, dim))
@@ -83,7 +88,7 @@ def prepare_task(
         given, origins = _centred(anchors, nodes)
 
     if n <= SMALL:
-        extras = np.hstack((unit_masses, given.reshape(components, -1)))
+        extras = np.concatenate((unit_masses, given.reshape(components, -1)), axis=1)
         scaled = _scale_small(source, stack, extras)
         job.advance("distances", 1)
     else:
@@ -98,8 +103,11 @@ def prepare_task(
     if scaled.ring is None and isinstance(scaled.source, ListedSource) and not all_pairs:
         pairs = _known_pairs(scaled.source, units[0], power)
         task: Task = ListedTask.of(n, dim, power, pairs, task_masses)
+    elif scaled.ring is None:
+        task = Task(len(distinct), n, dim, power, task_masses, scaled.rows, None, adjacency)
     else:
-        task = Task(len(distinct), n, dim, power, task_masses, scaled.rows, scaled.ring, adjacency)
+        task = task_of_ring(scaled.ring, dim, power, task_masses)
+        task.adjacency = adjacency
     if n > SMALL:
         task.source = scaled.source
         task.unit = float(units[0])
@@ -109,6 +117,15 @@ def prepare_task(
     with np.errstate(over="ignore"):  # an energy beyond float64 is reported as infinite
         energy_units = units ** (2 - power) * mean_masses**2 * scaled.source.factor_unit
     return PreparedTask(task, nodes, scaled.solved_as, units, energy_units, origins)
+
+
+def _at_unit_mass(masses: Array) -> tuple[Array, Array]:
+    """Each component's mean mass, and its masses made positive and scaled to a mean of 1."""
+    if (masses == 1).all():
+        return masses[:, 0], masses
+    means = masses.mean(axis=1)
+    scaled = np.maximum(masses / np.where(means > 0, means, 1)[:, None], LEAST_MASS)
+    return means, scaled / scaled.mean(axis=1, keepdims=True)
 
 
 def _unless_equal(masses: Array) -> Array | None:
@@ -151,12 +168,18 @@ def _scale_small(source: Source, stack: Array, extras: Array) -> _Scaled:
     components, n = stack.shape
     order = shuffled_order(n)
     distances, factors = source.dense(stack)
-    distances = distances[:, order][:, :, order]
+    distances = distances.take(order, axis=1).take(order, axis=2)
     if factors is not None:
-        factors = factors[:, order][:, :, order]
+        factors = factors.take(order, axis=1).take(order, axis=2)
     units = distances.max(axis=(1, 2))
     units[units == 0] = 1
-    distances = np.where(distances < 0, MISSING, distances / units[:, None, None])
+    distances = distances / units[:, None, None]
+    if source.has_missing:
+        distances[distances < 0] = MISSING
+    if components == 1:
+        ring = Ring.from_dense(Block(distances, factors))
+        only = np.zeros(1, np.intp)
+        return _Scaled(source, ring, ring.rows, units, distinct=only, solved_as=only)
 
     tables = [table for table in (distances, factors, extras) if table is not None]
     has_anchors = extras.shape[1] > n

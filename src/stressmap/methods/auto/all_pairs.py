@@ -16,7 +16,7 @@ from ..local.classical import quick_classical
 from ..local.lbfgs import MOST_STEPS, descend, has_tiny_stress, is_exact
 from .efforts import EFFORTS, EffortSettings
 from .line import exact_line
-from .multistart import search
+from .multistart import search, search_without_guess
 
 # The share of the progress bar that the guess takes. The search takes the rest.
 GUESS_PROGRESS = 0.03
@@ -45,20 +45,25 @@ class AllPairsSearch(Method):
 
     def run(self, task: Task, start: Array | None, rng: np.random.Generator, job: Job) -> Array:
         effort = EFFORTS[self.effort or "normal"]
+        if start is None and task.n <= effort.largest_without_guess:
+            found = search_without_guess(task, effort, rng, job)
+            if found is not None:
+                return found
+
         # The guess is the layout that is known before the search: the start, or classical scaling.
         guess = start
         if guess is None:
-            guess = quick_classical(task, rng, job.part(GUESS_PROGRESS), round_distances=True)
+            guess = quick_classical(task, rng, job.part(GUESS_PROGRESS), is_rough=True)
         if job.stopping:
             return guess
         energies, _ = task.evaluate(guess, job)
 
-        if has_tiny_stress(task, energies, job).all():
+        if task.agreed(has_tiny_stress(task, energies, job)):
             task = task.changed(precise=True)
             if start is None:
                 guess = quick_classical(task, rng, job.part(0))
             guess, energies = descend(task, guess, MOST_STEPS, job.part(0))
-            if is_exact(task, guess, job).all():
+            if task.agreed(is_exact(task, guess, job)):
                 job.advance("lbfgs", 1 - GUESS_PROGRESS)
                 return guess
 
@@ -69,9 +74,8 @@ class AllPairsSearch(Method):
                 return line
 
         best, energies = search(task, Candidates(guess[None], energies[None]), effort, rng, job)
-        is_tiny = has_tiny_stress(task, energies, job)
-        if is_tiny.any() and not job.stopping:
-            best[is_tiny] = _finish_in_float64(task, best, effort, rng, job.part(0))[is_tiny]
+        if not job.stopping and task.agreed(has_tiny_stress(task, energies, job)):
+            return _finish_in_float64(task, best, effort, rng, job.part(0))
         return best
 
 
@@ -85,7 +89,7 @@ def _finish_in_float64(
     precise = task.changed(precise=True)
     starts = np.stack((best, quick_classical(precise, rng, job)))
     polished = Candidates.by_descent(precise, starts, MOST_STEPS, job).best_few(1)
-    if task.is_wide or is_exact(precise, polished.coords[0], job).all():
+    if task.is_wide or task.agreed(is_exact(precise, polished.coords[0], job)):
         return polished.coords[0]
     best, _ = search(precise, polished, effort, rng, job)
     return best

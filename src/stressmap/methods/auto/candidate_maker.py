@@ -9,15 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...distances.ring import LARGEST_SQUARE
 from ...runtime.job import Job
 from ..core.task import Task
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
-from ..local.cooling import epochs_for, starting_step, step_at
-from ..local.sgd import cool, nudged, random_starts
+from ..local.cooling import epochs_for, hottest_step, starting_step, step_at
+from ..local.epochs import cool
+from ..local.sgd import nudged, random_starts
 from .coarse import coarsen
 
 # Larger problems take their starts from coarse ones, which are quicker and blind to fine detail.
-LARGEST_RACED = 400
+LARGEST_RACED = LARGEST_SQUARE
 
 # Cooling pays only while clusters still change sides, so L-BFGS takes over at this heat. A lower
 # one spends epochs on what L-BFGS does faster, and a higher one leaves clusters where they are.
@@ -45,10 +47,10 @@ PERTURBING_RELATIVE_HEAT = 0.25
 # SGD epochs for each start on a coarse problem: time against the chance of the best shape.
 COARSE_EPOCHS = 16
 # L-BFGS steps for each: time against ranking them rightly.
-COARSE_STEPS = 14
+COARSE_STEPS = 24
 # The guess counts as the best coarse layout within this factor of its energy. A larger factor keeps
 # the folds of more meshes in order, and gives up more shapes that are better.
-AS_GOOD = 1.003
+AS_GOOD = 1.01
 
 
 def is_crowded(task: Task, job: Job) -> bool:
@@ -64,65 +66,46 @@ class CoarseLayout(NamedTuple):
     """Whether the guess already has the best overall shape that was found."""
 
 
+class Starts(NamedTuple):
+    """Starts of one kind, and how they are to be cooled."""
+
+    coords: Array
+    """(candidates, problems, dim, n)"""
+    steps: tuple[Array, Array] | None = None
+    """SGD's first and last step sizes, each (problems,); None for starts that are only polished."""
+
+
 @dataclass(frozen=True)
 class CandidateMaker:
     """Makes candidates, with so many SGD `epochs` and L-BFGS `steps` for each.
 
-    A `guess` or `parent` is (problems, dim, n). `starts` have an axis of candidates before those.
+    A `guess` or `parent` is (problems, dim, n). Other coordinates have an axis of candidates first.
     """
 
     task: Task
     epochs: int
     steps: int
+    replicas: int = 1
+    """As `cool` takes them."""
 
-    def from_random(self, count: int, rng: np.random.Generator, job: Job) -> Candidates:
-        starts = random_starts(self.task, count, rng)
-        last_step = self._handover_step(job)
-        return self._cool_and_polish(starts, last_step, rng, job, relative_heat=np.inf)
+    def random_starts(self, count: int, rng: np.random.Generator, job: Job) -> Starts:
+        steps = hottest_step(self.task), self._handover_step(job)
+        return Starts(random_starts(self.task, count, rng), steps)
 
-    def from_guess(
-        self, guess: Array, count: int, rng: np.random.Generator, job: Job
-    ) -> Candidates:
-        starts = np.repeat(nudged(self.task, guess, rng)[None], count, axis=0)
-        last_step = self._handover_step(job)
-        return self._cool_and_polish(starts, last_step, rng, job, relative_heat=GUESS_RELATIVE_HEAT)
+    def guess_starts(self, guess: Array, count: int, rng: np.random.Generator, job: Job) -> Starts:
+        coords = nudged(self.task, np.repeat(guess[None], count, axis=0), rng)
+        steps = starting_step(self.task, GUESS_RELATIVE_HEAT, job), self._handover_step(job)
+        return Starts(coords, steps)
 
-    def best_coarse_layout(
-        self, guess: Array, groups: int, count: int, rng: np.random.Generator, job: Job
-    ) -> CoarseLayout | None:
-        """The best layout of a coarse problem, from the guess and from `count` random starts."""
-        coarse = coarsen(self.task, groups, rng, job)
-        if coarse is None:
-            return None
-        maker = CandidateMaker(coarse.task, epochs=COARSE_EPOCHS, steps=COARSE_STEPS)
-        job = job.part(0)
-        sums = np.array([np.bincount(coarse.groups, weights=axis) for axis in guess[0]])
-        centroids = sums[None] / np.bincount(coarse.groups)
-        coarse_guess = nudged(coarse.task, centroids, rng)
-        starts = random_starts(coarse.task, count, rng)
-        cooled = maker._cool(starts, maker._handover_step(job), rng, job, relative_heat=np.inf)
-        candidates = maker.polish(np.concatenate((coarse_guess[None], cooled)), job)
-        return CoarseLayout(
-            coords=candidates.best()[:, :, coarse.groups],
-            guess_is_as_good=bool(candidates.energies[0] <= AS_GOOD * candidates.energies.min()),
-        )
+    def perturbed_starts(
+        self, parent: Array, count: int, rng: np.random.Generator, job: Job
+    ) -> Starts:
+        coords = np.repeat(parent[None], count, axis=0)
+        return self._reheated_starts(coords, PERTURBING_RELATIVE_HEAT, rng, job)
 
-    def reheat(
-        self, starts: Array, relative_heat: float, rng: np.random.Generator, job: Job
-    ) -> Candidates:
-        """Cool again from a moderate heat, which changes details and keeps the overall shape."""
-        task = self.task
-        smallest_step = step_at(task, LEAST_HEAT, job)
-        largest_step = step_at(task, HANDOVER_RELATIVE_HEAT * task.partners, job)
-        last_step = LAST_MOVE * task.shortest**task.power
-        last_step = np.minimum(np.maximum(last_step, smallest_step), largest_step)
-        return self._cool_and_polish(nudged(task, starts, rng), last_step, rng, job, relative_heat)
-
-    def perturb(self, parent: Array, count: int, rng: np.random.Generator, job: Job) -> Candidates:
-        starts = np.repeat(parent[None], count, axis=0)
-        return self.reheat(starts, PERTURBING_RELATIVE_HEAT, rng, job)
-
-    def reflect(self, parent: Array, count: int, rng: np.random.Generator, job: Job) -> Candidates:
+    def reflected_starts(
+        self, parent: Array, count: int, rng: np.random.Generator, job: Job
+    ) -> Starts:
         """Reflect the nodes nearest a random one, in a random plane through their centre."""
         task = self.task
         nodes = rng.integers(task.n, size=count)
@@ -135,8 +118,43 @@ class CandidateMaker:
         normals = rng.standard_normal((count, 1, task.dim, 1))
         normals /= np.linalg.norm(normals, axis=2, keepdims=True)
         heights = ((parent - centres) * normals).sum(axis=2, keepdims=True)
-        reflected = parent - 2 * inside * heights * normals
-        return self.polish(nudged(task, reflected, rng), job)
+        return Starts(nudged(task, parent - 2 * inside * heights * normals, rng))
+
+    def finish(self, kinds: list[Starts], rng: np.random.Generator, job: Job) -> Candidates:
+        """Cool and polish these starts together. Those that are only polished come last."""
+        hot = [kind for kind in kinds if kind.steps is not None]
+        coords = [kind.coords for kind in kinds if kind.steps is None]
+        if hot:
+            coords.insert(0, self._cool(hot, rng, job.part(0.8)))
+        return self.polish(np.concatenate(coords), job.part(0.2 if hot else 1))
+
+    def from_random(self, count: int, rng: np.random.Generator, job: Job) -> Candidates:
+        return self.finish([self.random_starts(count, rng, job)], rng, job)
+
+    def reheat(
+        self, coords: Array, relative_heat: float, rng: np.random.Generator, job: Job
+    ) -> Candidates:
+        """Cool again from a moderate heat, which changes details and keeps the overall shape."""
+        return self.finish([self._reheated_starts(coords, relative_heat, rng, job)], rng, job)
+
+    def reflect(self, parent: Array, count: int, rng: np.random.Generator, job: Job) -> Candidates:
+        return self.finish([self.reflected_starts(parent, count, rng, job)], rng, job)
+
+    def best_coarse_layout(
+        self, guess: Array, groups: int, count: int, rng: np.random.Generator, job: Job
+    ) -> CoarseLayout | None:
+        """The best layout of a coarse problem, from the guess and from `count` random starts."""
+        coarse = coarsen(self.task, groups, rng, job)
+        if coarse is None:
+            return None
+        maker = CandidateMaker(coarse.task, epochs=COARSE_EPOCHS, steps=COARSE_STEPS)
+        job = job.part(0)
+        sums = np.array([np.bincount(coarse.groups, weights=axis) for axis in guess[0]])
+        centroids = sums[None] / np.bincount(coarse.groups)
+        coarse_guess = Starts(nudged(coarse.task, centroids, rng)[None])
+        candidates = maker.finish([maker.random_starts(count, rng, job), coarse_guess], rng, job)
+        guess_is_as_good = candidates.energies[-1, 0] <= AS_GOOD * candidates.energies.min()
+        return CoarseLayout(candidates.best()[:, :, coarse.groups], bool(guess_is_as_good))
 
     def descend_from_guess(self, guess: Array, rng: np.random.Generator, job: Job) -> Candidates:
         """Spend the epochs on L-BFGS too. Without heat, a mesh keeps its folds in order."""
@@ -151,25 +169,21 @@ class CandidateMaker:
         heat = LINE_HANDOVER_HEAT if self.task.dim == 1 else HANDOVER_HEAT
         return step_at(self.task, min(heat, HANDOVER_RELATIVE_HEAT * self.task.partners), job)
 
-    def _cool(
-        self,
-        starts: Array,
-        last_step: Array,
-        rng: np.random.Generator,
-        job: Job,
-        relative_heat: float,
-    ) -> Array:
-        first_step = starting_step(self.task, relative_heat, job)
-        epochs = epochs_for(self.epochs, first_step, last_step)
-        return cool(self.task, starts, first_step, last_step, epochs, rng, job)
+    def _reheated_starts(
+        self, coords: Array, relative_heat: float, rng: np.random.Generator, job: Job
+    ) -> Starts:
+        task = self.task
+        smallest_step = step_at(task, LEAST_HEAT, job)
+        largest_step = step_at(task, HANDOVER_RELATIVE_HEAT * task.partners, job)
+        last_step = LAST_MOVE * task.shortest**task.power
+        last_step = np.minimum(np.maximum(last_step, smallest_step), largest_step)
+        first_step = starting_step(task, relative_heat, job)
+        return Starts(nudged(task, coords, rng), (first_step, last_step))
 
-    def _cool_and_polish(
-        self,
-        starts: Array,
-        last_step: Array,
-        rng: np.random.Generator,
-        job: Job,
-        relative_heat: float,
-    ) -> Candidates:
-        cooled = self._cool(starts, last_step, rng, job.part(0.8), relative_heat)
-        return self.polish(cooled, job.part(0.2))
+    def _cool(self, kinds: list[Starts], rng: np.random.Generator, job: Job) -> Array:
+        coords = np.concatenate([kind.coords for kind in kinds])
+        counts = [len(kind.coords) for kind in kinds]
+        steps = np.array([kind.steps for kind in kinds]).repeat(counts, axis=0)
+        first_steps, last_steps = steps.swapaxes(0, 1)
+        epochs = epochs_for(self.task, self.epochs, first_steps, last_steps)
+        return cool(self.task, coords, first_steps, last_steps, epochs, rng, job, self.replicas)

@@ -5,25 +5,34 @@ of nodes is one point, the energy is a constant plus that of a problem between t
 """
 
 import math
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from ...arrays import Array, rounded
+from ...arrays import Array, even_spans, rounded
 from ...distances.ring import Ring
 from ...distances.source import MISSING, Block
 from ...kernels.pairs import pool_pairs
 from ...runtime.job import Job
+from ..core.small_task import task_of_ring
 from ..core.task import Task
 
 # The distance between two groups is a mean over about so many pairs of their nodes. More give a
 # truer coarse problem and take longer to pool (benchmarks/compare.py).
-PAIRS_PER_COARSE_PAIR = 100
+PAIRS_PER_COARSE_PAIR = 50
 # A node is an outlier if it is so many times as far from its centre as nine nodes in ten are. A
 # lower factor distorts the groups less, and makes more of them (benchmarks/families.py).
 OUTLIER_FACTOR = 3.0
 # Not tuned: distances to the centres grow at random by up to this share, to break ties.
 TIE_BREAK = 1e-3
+# So many diagonals stay in the cache while they are pooled.
+DIAGONALS_PER_CALL = 64
+# A thread pools so many pairs. Fewer would not repay adding up its table of sums.
+PAIRS_PER_PIECE = 2**19
+# A thread finds the nearest of so many centres. Fewer would not repay adding up its results.
+CENTRES_PER_PIECE = 40
 
 
 class Coarse(NamedTuple):
@@ -34,7 +43,7 @@ class Coarse(NamedTuple):
 
 def coarsen(task: Task, count: int, rng: np.random.Generator, job: Job) -> Coarse | None:
     """Group one problem's nodes around about `count` of them. None if that cannot be done."""
-    groups = _groups(task, count, rng)
+    groups = _groups(task, count, rng, job)
     if groups is None or task.stored is None:
         return None
     count = int(groups.max()) + 1
@@ -52,60 +61,59 @@ def coarsen(task: Task, count: int, rng: np.random.Generator, job: Job) -> Coars
     has_isolated_group = not is_known.any(axis=1).all()
     if ring.longest[0] == 0 or has_isolated_group:
         return None
-    coarse_task = Task(
-        problems=1,
-        n=count,
-        dim=task.dim,
-        power=task.power,
-        masses=rounded(masses)[None],
-        rows=ring.rows,
-        stored=ring,
-    )
+    coarse_task = task_of_ring(ring, task.dim, task.power, masses=rounded(masses)[None])
     return Coarse(coarse_task, groups)
 
 
 def _sums_between_groups(task: Task, groups: Array, count: int, job: Job) -> tuple[Array, Array]:
     """Two (count, count) matrices: sums of weight, and of weight times distance."""
     ring = task.ring
+    factors = None if ring.factors is None else ring.factors[0]
+    masses = None if task.masses is None else np.tile(task.masses[0], 2)
     wrapped_groups = np.tile(groups, 2).astype(np.uint16)
 
     def pool(span: tuple[int, int]) -> Array:
-        first, stop = span
         sums = np.zeros((count, count, 2))
-        pool_pairs(
-            ring.distances,
-            ring.factors,
-            task.wrapped_masses,
-            task.weight_power,
-            wrapped_groups,
-            first,
-            stop,
-            sums,
-        )
+        pairs = ring.distances[0], factors, masses, task.weight_power
+        for first in range(*span, DIAGONALS_PER_CALL):
+            stop = min(first + DIAGONALS_PER_CALL, span[1])
+            pool_pairs(*pairs, wrapped_groups, first, stop, sums)
         job.advance("sgd", 0)
         return sums
 
-    # Each diagonal is a random sample of the pairs, so the first few spans will do.
-    spans_needed = math.ceil(PAIRS_PER_COARSE_PAIR * (count / task.n) ** 2 * len(task.spans))
-    sums = np.sum(job.map(pool, task.spans[:spans_needed]), axis=0)
+    # Each diagonal is a random sample of the pairs, so the first few will do.
+    needed = math.ceil(PAIRS_PER_COARSE_PAIR * count**2 / 2 / task.n)
+    diagonals = min(needed, task.n // 2)
+    spans = even_spans(diagonals, pieces=diagonals * task.n // PAIRS_PER_PIECE)
+    sums = reduce(np.add, job.map(pool, spans))
     symmetric = sums + sums.transpose(1, 0, 2)
     return symmetric[..., 0], symmetric[..., 1]
 
 
-def _groups(task: Task, count: int, rng: np.random.Generator) -> Array | None:
+def _groups(task: Task, count: int, rng: np.random.Generator, job: Job) -> Array | None:
     """Each node joins the nearest of `count` random centres. None if one has no distance to any.
 
     An outlier would distort all distances of its group, so it becomes one more centre.
     """
     centres = rng.choice(task.n, count, replace=False)
-    rows = task.rows(centres)[0].astype(np.float32)
-    if rows.min() < 0:
-        rows[rows < 0] = np.inf
     # Hop counts often tie, and the first centre must not win them all.
-    rows *= 1 + TIE_BREAK * rng.random(rows.shape, np.float32)
-    groups = rows.argmin(axis=0)
+    tie_breaks = sliding_window_view(1 + TIE_BREAK * rng.random(task.n + count), task.n)
+    nodes = np.arange(task.n)
+
+    def nearest_among(span: tuple[int, int]) -> tuple[Array, Array]:
+        some = slice(*span)
+        rows = rounded(task.rows(centres[some])[0])
+        if rows.min() < 0:
+            rows[rows < 0] = np.inf
+        rows *= tie_breaks[some]
+        nearest = rows.argmin(axis=0)
+        return span[0] + nearest, rows[nearest, nodes]
+
+    spans = even_spans(count, pieces=count // CENTRES_PER_PIECE)
+    nearest, distances = map(np.array, zip(*job.map(nearest_among, spans), strict=True))
+    groups = nearest[distances.argmin(axis=0), nodes]
+    to_centre = distances.min(axis=0)
     groups[centres] = np.arange(count)
-    to_centre = rows[groups, np.arange(task.n)]
     if np.isinf(to_centre).any():
         return None
 

@@ -13,14 +13,14 @@ from .candidate_maker import LARGEST_RACED
 
 
 class Plan(NamedTuple):
-    """The size of the race, for a range of problem sizes."""
+    """A race on the whole problem, for a range of problem sizes."""
 
     max_nodes: float
     """The plan is for up to this many nodes."""
     starts: int
-    """The starts of each kind in a round, or the random starts on each coarse problem."""
+    """The starts of each kind in a round."""
     rounds: int
-    """The most rounds of the race, or 0 to start from coarse problems instead."""
+    """The most rounds."""
     epochs: int
     """The SGD epochs for each start."""
     trial_steps: int
@@ -28,28 +28,37 @@ class Plan(NamedTuple):
     final_steps: int
     """The L-BFGS steps for the winner."""
     agreement: float = 2e-4
-    """The rounds end once half of the starts are within this share of the lowest energy."""
+    """The rounds end once enough of the starts are within this share of the lowest energy."""
+    agreeing_share: float = 0.5
+    """This share is enough. A lower one saves rounds, and trusts a common minimum sooner."""
 
 
-class Grouping(NamedTuple):
-    """How many groups a coarse problem has."""
+class CoarsePlan(NamedTuple):
+    """Races on coarse problems, whose winners are refined on the whole problem."""
 
-    nodes_per_group: int
-    fewest: int
-    most: int
-
-    def groups_for(self, n: int) -> int:
-        return int(np.clip(n // self.nodes_per_group, self.fewest, self.most))
+    max_nodes: float
+    groups: int
+    """The nodes of a coarse problem."""
+    epochs: int
+    """For each winner. A larger problem needs fewer, since each updates a node more often."""
+    crowded_epochs: int
+    """The same for a crowded problem, which gains more from them."""
+    trial_steps: int
+    final_steps: int
+    relative_heats: tuple[float, ...] = (0.2, 0.5)
+    """One for each coarse problem, whose winner is cooled from it. Trees need a high one."""
+    starts: int = 8
+    """The random starts on each coarse problem. Up to 8 take the time of one."""
+    replicas: int = 1
+    """Of each winner, which share out its epochs among threads. They gain less from an epoch."""
+    agreement: float = 2e-4
 
 
 class EffortSettings(NamedTuple):
-    plans: tuple[Plan, ...]
+    plans: tuple[Plan | CoarsePlan, ...]
     """The first one that is large enough is taken."""
     hard_plans: tuple[Plan, ...]
     """The same, for a problem that has many scales or few known pairs, and so no coarse version."""
-    grouping: Grouping
-    relative_heats: tuple[float, ...]
-    """One for each coarse problem, whose best layout is refined from it. Trees need a high one."""
     exact_work: float
     """The work that an exact solution on a line may take; see `solve_line`."""
     max_nodes: int
@@ -59,10 +68,14 @@ class EffortSettings(NamedTuple):
     converges: bool = True
     """Whether the finalists are polished too, and the winner for as long as that gains much."""
     searches_globally: bool = False
+    largest_without_guess: int = 0
+    """Up to this size, random starts alone are tried first."""
 
-    def plan_for(self, n: int, is_hard: bool) -> Plan:
-        plans = self.hard_plans if is_hard else self.plans
-        return next(plan for plan in plans if n <= plan.max_nodes)
+    def plan_for(self, n: int) -> Plan | CoarsePlan:
+        return next(plan for plan in self.plans if n <= plan.max_nodes)
+
+    def hard_plan_for(self, n: int) -> Plan:
+        return next(plan for plan in self.hard_plans if n <= plan.max_nodes)
 
 
 # One round, and a short polish: it gives up some energy for time.
@@ -71,7 +84,25 @@ FAST = EffortSettings(
         Plan(max_nodes=24, starts=16, rounds=1, epochs=30, trial_steps=15, final_steps=30),
         Plan(max_nodes=128, starts=4, rounds=1, epochs=20, trial_steps=10, final_steps=30),
         Plan(max_nodes=LARGEST_RACED, starts=2, rounds=1, epochs=16, trial_steps=6, final_steps=12),
-        Plan(max_nodes=np.inf, starts=4, rounds=0, epochs=4, trial_steps=0, final_steps=4),
+        CoarsePlan(
+            max_nodes=2000,
+            groups=64,
+            epochs=3,
+            crowded_epochs=5,
+            trial_steps=3,
+            final_steps=0,
+            relative_heats=(0.2,),
+        ),
+        CoarsePlan(
+            max_nodes=np.inf,
+            groups=128,
+            epochs=3,
+            crowded_epochs=4,
+            trial_steps=3,
+            final_steps=0,
+            relative_heats=(0.2,),
+            replicas=2,
+        ),
     ),
     hard_plans=(
         Plan(
@@ -80,23 +111,69 @@ FAST = EffortSettings(
         Plan(max_nodes=2000, starts=2, rounds=1, epochs=20, trial_steps=4, final_steps=12),
         Plan(max_nodes=np.inf, starts=1, rounds=1, epochs=20, trial_steps=4, final_steps=12),
     ),
-    grouping=Grouping(nodes_per_group=24, fewest=64, most=200),
-    relative_heats=(0.2,),
     exact_work=1e5,
     max_nodes=10_000,
     tries=Tries(max_starts=2, pair_budget=1e4, patience=2),
     converges=False,
+    largest_without_guess=128,
 )
 # Up to three rounds. Small problems get more starts because they cost little.
 NORMAL = EffortSettings(
     plans=(
-        Plan(max_nodes=64, starts=8, rounds=3, epochs=30, trial_steps=20, final_steps=500),
-        Plan(max_nodes=128, starts=8, rounds=3, epochs=40, trial_steps=24, final_steps=500),
+        Plan(
+            max_nodes=64,
+            starts=8,
+            rounds=3,
+            epochs=30,
+            trial_steps=20,
+            final_steps=500,
+            agreeing_share=0.33,
+        ),
+        Plan(
+            max_nodes=128,
+            starts=8,
+            rounds=3,
+            epochs=40,
+            trial_steps=24,
+            final_steps=500,
+            agreeing_share=0.33,
+        ),
         Plan(
             max_nodes=LARGEST_RACED, starts=4, rounds=3, epochs=40, trial_steps=16, final_steps=200
         ),
-        Plan(max_nodes=700, starts=8, rounds=0, epochs=40, trial_steps=15, final_steps=80),
-        Plan(max_nodes=np.inf, starts=8, rounds=0, epochs=22, trial_steps=8, final_steps=14),
+        CoarsePlan(
+            max_nodes=700, groups=96, epochs=30, crowded_epochs=60, trial_steps=12, final_steps=80
+        ),
+        CoarsePlan(
+            max_nodes=1000, groups=128, epochs=16, crowded_epochs=38, trial_steps=14, final_steps=10
+        ),
+        CoarsePlan(
+            max_nodes=2000, groups=128, epochs=12, crowded_epochs=30, trial_steps=6, final_steps=10
+        ),
+        CoarsePlan(
+            max_nodes=3000, groups=200, epochs=8, crowded_epochs=20, trial_steps=5, final_steps=6
+        ),
+        CoarsePlan(
+            max_nodes=8000,
+            groups=200,
+            epochs=8,
+            crowded_epochs=24,
+            trial_steps=4,
+            final_steps=4,
+            replicas=4,
+        ),
+        # Here a second winner costs more than a far better search on one coarse problem.
+        CoarsePlan(
+            max_nodes=np.inf,
+            groups=384,
+            epochs=5,
+            crowded_epochs=12,
+            trial_steps=2,
+            final_steps=2,
+            relative_heats=(0.2,),
+            starts=32,
+            replicas=4,
+        ),
     ),
     hard_plans=(
         Plan(max_nodes=128, starts=8, rounds=3, epochs=40, trial_steps=24, final_steps=500),
@@ -122,8 +199,6 @@ NORMAL = EffortSettings(
             agreement=2e-3,
         ),
     ),
-    grouping=Grouping(nodes_per_group=10, fewest=96, most=320),
-    relative_heats=(0.2, 0.5),
     exact_work=1e7,
     max_nodes=25_000,
     tries=Tries(max_starts=8, pair_budget=4e4, patience=16),

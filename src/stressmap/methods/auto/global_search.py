@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
+from ...kernels.lanes import WIDTH
 from ...runtime.job import Job
 from ..core.task import Task
 from ..local.candidates import Candidates
 from .candidate_maker import CROWDED_RELATIVE_HEAT, LARGEST_RACED, CandidateMaker, is_crowded
 from .crossover import cross
-from .efforts import Grouping
 from .line import improve_order
 
 # The visits to pairs that the search may make: time against energy.
@@ -39,8 +39,6 @@ PASSES_PER_CHILD = 90
 MOST_PASSES_PER_CHILD = 1.5 * PASSES_PER_CHILD
 # The most children of one move, which keeps a small problem from spending the whole budget.
 MOST_CHILDREN = 32
-# Children are interleaved, so a multiple of this many fills whole SIMD vectors.
-CHILDREN_PER_VECTOR = 4
 # This share of a child's passes goes to L-BFGS, which ranks it better, and the rest to cooling...
 POLISH_SHARE = 0.25
 # ...but no more than so many steps.
@@ -51,10 +49,13 @@ CHILDREN_PER_SURVIVOR = 4
 COOLEST = 0.05
 # ...to this one, at which it can differ more but keeps less of what was good.
 HOTTEST = 0.8
-# The coarse problem of a fresh start. More groups show more detail, and make each start dearer.
-GROUPING = Grouping(nodes_per_group=6, fewest=96, most=400)
+# The coarse problem of a fresh start has a group for so many nodes. More groups show more detail,
+# and make each start dearer...
+NODES_PER_GROUP = 6
+# ...so their number is kept within this range.
+GROUPS_RANGE = 96, 400
 # The random starts on it: time against the chance of the best overall shape.
-COARSE_STARTS = 12
+COARSE_STARTS = 16
 # A child is polished further if it is within this factor of the best: time against missing a win.
 PROMISING = 1.001
 # That polish takes up to so many steps: time against a fair comparison with the parent...
@@ -124,8 +125,8 @@ def _budget(task: Task, slowdown: float) -> tuple[CandidateMaker, int]:
     passes = max(PAIR_BUDGET / pairs_per_pass, min(PASSES_PER_NODE * task.n, MOST_PASSES))
     passes_per_move = passes / GENERATIONS / MOVES_PER_GENERATION
     count = int(np.clip(passes_per_move // PASSES_PER_CHILD, 1, MOST_CHILDREN))
-    if count > CHILDREN_PER_VECTOR:
-        count -= count % CHILDREN_PER_VECTOR
+    if count > WIDTH:  # a small problem cools so many at once
+        count -= count % WIDTH
     passes_per_child = slowdown * min(passes_per_move / count, MOST_PASSES_PER_CHILD)
     steps = min(round(POLISH_SHARE * passes_per_child), MOST_TRIAL_STEPS)
     return CandidateMaker(task, epochs=round(passes_per_child) - steps, steps=steps), count
@@ -178,7 +179,7 @@ class _Moves:
     def fresh(self, rng: np.random.Generator) -> Candidates:
         n = self.maker.task.n
         if n > LARGEST_RACED:
-            groups = GROUPING.groups_for(n)
+            groups = int(np.clip(n // NODES_PER_GROUP, *GROUPS_RANGE))
             layouts = [
                 self.maker.best_coarse_layout(self.guess, groups, COARSE_STARTS, rng, self.job)
                 for _ in range(self.count)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...arrays import Array
-from ...distances.source import SMALL
 from ...runtime.job import Job
 from ..core.listed_task import ListedTask
 from ..core.task import Task
@@ -12,12 +11,14 @@ from ..local.candidates import TRIAL_TOLERANCE, Candidates
 from ..local.cooling import is_uneven
 from ..local.lbfgs import MOST_STEPS, descend, is_exact
 from ..local.sgd import nudged
-from .candidate_maker import LARGEST_RACED
-from .efforts import MORE_TRIES, EffortSettings, Plan
+from .candidate_maker import LARGEST_RACED, CandidateMaker
+from .efforts import MORE_TRIES, CoarsePlan, EffortSettings, Plan
 from .global_search import search_globally
 from .line import improve_order
-from .race import finalist_count, race_from_coarse, race_in_rounds
+from .race import KINDS_PER_ROUND, finalist_count, race_from_coarse, race_in_rounds
 
+# Up to this size the usual race has so many starts that no input needs a slower one.
+LARGEST_ALWAYS_EASY = 64
 # Where a few long distances dwarf the rest, the first epochs go on shrinking the random start, and
 # the starts need so many times as many: time against the rest's energy (benchmarks/families.py).
 PRECISE_SLOWDOWN = 4
@@ -49,20 +50,22 @@ def search(
 ) -> tuple[Array, Array]:
     """The best layout of each problem, and its energy. `guess` holds one candidate."""
     is_incomplete = is_mostly_missing(task)
-    # Small problems come in stacks, which must share one plan. A larger one comes alone.
-    is_hard = task.n > SMALL and (bool(is_incomplete[0]) or _has_many_scales(task, job))
-    plan = effort.plan_for(task.n, is_hard=is_hard)
-    if task.precise and task.n <= LARGEST_RACED:
+    plan = effort.hard_plan_for(task.n) if _is_hard(task, job) else effort.plan_for(task.n)
+    if task.precise and isinstance(plan, Plan) and task.n <= LARGEST_RACED:
         plan = _slowed(plan, PRECISE_SLOWDOWN)
     # Reinsertion and the global search look at every pair, known or not.
     is_long_list = isinstance(task, ListedTask) and task.n > LARGEST_LIST_IN_FULL
     local_job = job.part(0.1 if effort.searches_globally else 0.97)
 
-    race = race_in_rounds if plan.rounds > 0 else race_from_coarse
-    candidates, agreed = race(task, guess, plan, effort, rng, local_job.part(0.75))
-    is_in_doubt = SMALL < task.n <= LARGEST_RACED_TWICE and not agreed and not is_incomplete[0]
-    if is_in_doubt and not job.stopping and _is_close_fit(task, candidates, job)[0]:
-        slow_plan = _slowed(effort.plan_for(task.n, is_hard=True), SECOND_RACE_SLOWDOWN)
+    if isinstance(plan, CoarsePlan):
+        candidates, agreed = race_from_coarse(task, guess, plan, rng, local_job.part(0.75))
+    else:
+        candidates, agreed = race_in_rounds(task, guess, plan, effort, rng, local_job.part(0.75))
+    may_race_twice = LARGEST_ALWAYS_EASY < task.n <= LARGEST_RACED_TWICE and not job.stopping
+    if may_race_twice and task.agreed(
+        ~agreed & ~is_incomplete & _is_close_fit(task, candidates, job)
+    ):
+        slow_plan = _slowed(effort.hard_plan_for(task.n), SECOND_RACE_SLOWDOWN)
         more, _ = race_in_rounds(task, guess, slow_plan, effort, rng, job.part(0))
         candidates = Candidates.of(candidates, more)
     if is_incomplete.any() and not job.stopping:
@@ -73,13 +76,16 @@ def search(
         finalists = candidates.best_few(finalist_count(task, plan))
         candidates = improve_order(task, finalists, job, converge=effort.converges)
 
-    best = Candidates.by_descent(
-        task,
-        candidates.best()[None],
-        plan.final_steps,
-        local_job.part(0.25),
-        extra_steps=MOST_STEPS if effort.converges else 0,
-    )
+    if plan.final_steps:
+        best = Candidates.by_descent(
+            task,
+            candidates.best()[None],
+            plan.final_steps,
+            local_job.part(0.25),
+            extra_steps=MOST_STEPS if effort.converges else 0,
+        )
+    else:
+        best = candidates.best_few(1)
     if not effort.converges and not job.stopping:
         best = _finish_close_fits(task, best, guess, rng, job.part(0))
     if not effort.searches_globally or job.stopping:
@@ -92,22 +98,53 @@ def search(
     return descend(task, best.best(), MOST_STEPS, job.part(0.02))
 
 
+def search_without_guess(
+    task: Task, effort: EffortSettings, rng: np.random.Generator, job: Job
+) -> Array | None:
+    """The best of one round of random starts, or None where `search` would do better.
+
+    On a small problem, classical scaling takes a fifth of such a short search. It helps only if the
+    fit is close, or the problem is hard.
+    """
+    if task.dim == 1 or task.agreed(is_mostly_missing(task)) or _is_hard(task, job):
+        return None
+    plan = effort.plan_for(task.n)
+    maker = CandidateMaker(task, epochs=plan.epochs, steps=plan.trial_steps)
+    candidates = maker.from_random(KINDS_PER_ROUND * plan.starts, rng, job.part(0))
+    if not job.stopping and task.agreed(_is_close_fit(task, candidates, job)):
+        return None
+    return descend(task, candidates.best(), plan.final_steps, job)[0]
+
+
+def _is_hard(task: Task, job: Job) -> bool:
+    if task.n <= LARGEST_ALWAYS_EASY:
+        return False
+    return bool(task.agreed(is_mostly_missing(task)) or task.agreed(_has_many_scales(task, job)))
+
+
 def _slowed(plan: Plan, factor: int) -> Plan:
     return plan._replace(epochs=factor * plan.epochs)
 
 
-def _has_many_scales(task: Task, job: Job) -> bool:
-    """Whether a coarse problem would blur what matters: uneven weights, or far outliers."""
-    distances = task.sampled_distances[task.sampled_distances > 0]
-    has_outliers = len(distances) > 0 and task.longest[0] > LONGEST_OVER_MEDIAN * np.median(
-        distances
-    )
-    total_weights = task.total_weights(job)[0]
-    has_heavy_nodes = total_weights.mean() > SKEWED_NODES * np.median(total_weights)
-    weights = task.sampled_weights[task.sampled_weights > 0]
-    has_factors = task.ring.factors is not None and len(weights) > 0
-    has_heavy_pairs = has_factors and weights.mean() > SKEWED_PAIRS * np.median(weights)
-    return bool(has_outliers or has_heavy_nodes or has_heavy_pairs or is_uneven(task, job)[0])
+def _has_many_scales(task: Task, job: Job) -> Array:
+    """(problems,): whether a coarse problem would blur what matters: uneven weights or outliers."""
+    distances = np.sort(task.sampled_distances.reshape(task.problems, -1), axis=1)
+    has_outliers = task.longest > LONGEST_OVER_MEDIAN * _median_of_positive(distances)
+    total_weights = np.sort(task.total_weights(job), axis=1)
+    has_heavy_nodes = total_weights.mean(axis=1) > SKEWED_NODES * _median_of_positive(total_weights)
+    has_many_scales = has_outliers | has_heavy_nodes | is_uneven(task, job)
+    if task.ring.factors is None:
+        return has_many_scales
+    weights = task.sampled_weights
+    mean_weights = weights.sum(axis=1) / np.maximum(np.count_nonzero(weights, axis=1), 1)
+    return has_many_scales | (mean_weights > SKEWED_PAIRS * _median_of_positive(weights))
+
+
+def _median_of_positive(rows: Array) -> Array:
+    """Of each sorted row, taking the upper of two middle values; infinite if none is positive."""
+    counts = (rows > 0).sum(axis=1)
+    middles = rows[np.arange(len(rows)), -((counts + 1) // 2)]
+    return np.where(counts > 0, middles, np.inf)
 
 
 def _is_close_fit(task: Task, candidates: Candidates, job: Job) -> Array:

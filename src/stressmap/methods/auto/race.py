@@ -1,40 +1,37 @@
 """Races: many starts are cooled and polished briefly, and only the best go on."""
 
-from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ...arrays import Array
 from ...runtime.job import Job
+from ..core.small_task import SmallTask
 from ..core.task import Task
 from ..local.candidates import Candidates
 from ..local.sgd import nudged
-from .candidate_maker import CROWDED_RELATIVE_HEAT, CandidateMaker, is_crowded
-from .efforts import EffortSettings, Plan
+from .candidate_maker import CROWDED_RELATIVE_HEAT, CandidateMaker, Starts, is_crowded
+from .efforts import CoarsePlan, EffortSettings, Plan
 
-# A crowded problem gets so many times the epochs, and half the L-BFGS steps: time against energy
-# (benchmarks/compare.py).
-CROWDED_SLOWDOWN = 1.6
-# Up to this size a round runs on one thread, since handing half of it to another has a cost too.
-LARGEST_ON_ONE_THREAD = 48
 # Not tuned: each round runs two kinds of start side by side.
 KINDS_PER_ROUND = 2
-
-# It makes a number of candidates.
-KindOfStart = Callable[[int, np.random.Generator, Job], Candidates]
+# However few the starts, at least so many must agree, the best included.
+FEWEST_AGREEING = 3
 
 
 class RaceResult(NamedTuple):
     candidates: Candidates
-    agreed: bool
-    """Whether several starts reached about the lowest energy, in every problem."""
+    agreed: Array
+    """(problems,): whether several starts reached about the lowest energy."""
 
 
-def finalist_count(task: Task, plan: Plan) -> int:
+def finalist_count(task: Task, plan: Plan | CoarsePlan) -> int:
     """On a line, the race tells little about which order will end best, so all starts go on."""
+    if isinstance(plan, CoarsePlan):
+        return 1
     per_round = KINDS_PER_ROUND * plan.starts if task.dim == 1 else 1
-    return max(plan.rounds * per_round, 1)
+    return plan.rounds * per_round
 
 
 def race_in_rounds(
@@ -51,89 +48,89 @@ def race_in_rounds(
     perturbs and reflects the best layout so far instead.
     """
     maker = CandidateMaker(task, epochs=plan.epochs, steps=plan.trial_steps)
-    kind_job = job.part(1 / KINDS_PER_ROUND / plan.rounds)
+    round_job = job.part(1 / plan.rounds)
     candidates = guess
-    if effort.converges:
-        polished = maker.polish(nudged(task, guess.coords, rng), job.part(0))
-        candidates = Candidates.of(polished, guess)
-
+    if plan.rounds > 1:  # however many a stack takes, later steps must draw the same random numbers
+        rng = rng.spawn(1)[0]
+    best_random = np.full(task.problems, np.inf)
     has_agreed = np.zeros(task.problems, bool)
     for round_number in range(1, plan.rounds + 1):
-        kinds: list[KindOfStart]
         if plan.rounds > 1 and round_number == plan.rounds:
             best = candidates.best()
-            kinds = [partial(maker.perturb, best), partial(maker.reflect, best)]
+            kinds = [
+                maker.perturbed_starts(best, plan.starts, rng, job),
+                maker.reflected_starts(best, plan.starts, rng, job),
+            ]
         else:
-            kinds = [partial(maker.from_guess, guess.coords[0]), maker.from_random]
-        found = _run_round(task, kinds, plan.starts, rng, kind_job)
+            kinds = [
+                maker.guess_starts(guess.coords[0], plan.starts, rng, job),
+                maker.random_starts(plan.starts, rng, job),
+            ]
+        if round_number == 1 and effort.converges:
+            kinds.append(Starts(nudged(task, guess.coords, rng)))
+        found = _run_round(maker, kinds, rng, round_job)
         found.drop(has_agreed)
         candidates = Candidates.of(candidates, found)
-        least = candidates.energies.min(axis=0)
-        has_agreed |= np.median(candidates.energies, axis=0) <= (1 + plan.agreement) * least
+        ranked = np.sort(candidates.energies, axis=0)
+        witness = ranked[max(int(plan.agreeing_share * len(ranked)), FEWEST_AGREEING - 1)]
+        # The reheated guesses are alike, so a random start must have found the same.
+        best_random = np.minimum(
+            best_random, found.energies[plan.starts : 2 * plan.starts].min(axis=0)
+        )
+        has_agreed |= np.maximum(witness, best_random) <= (1 + plan.agreement) * ranked[0]
         if job.stopping or has_agreed.all():
             break
 
-    # However many rounds a stack took, later steps must draw the same random numbers.
-    skipped_kinds = KINDS_PER_ROUND * (plan.rounds - round_number)
-    rng.spawn(skipped_kinds)
-    kind_job.advance("sgd", skipped_kinds)
+    round_job.advance("sgd", plan.rounds - round_number)
     if effort.converges:
         finalists = candidates.best_few(finalist_count(task, plan))
         candidates = maker.polish(finalists.coords, job.part(0))
-    return RaceResult(candidates, agreed=bool(has_agreed.all()))
+    return RaceResult(candidates, has_agreed)
 
 
 def _run_round(
-    task: Task, kinds: list[KindOfStart], starts: int, rng: np.random.Generator, job: Job
+    maker: CandidateMaker, kinds: list[Starts], rng: np.random.Generator, job: Job
 ) -> Candidates:
+    """On a small problem the kinds share the lanes of one kernel, and else each has a thread."""
+    if isinstance(maker.task, SmallTask):
+        return maker.finish(kinds, rng, job)
     rngs = rng.spawn(len(kinds))
-
-    def run_kind(index: int) -> Candidates:
-        return kinds[index](starts, rngs[index], job)
-
-    indices = range(len(kinds))
-    if task.n <= LARGEST_ON_ONE_THREAD:
-        return Candidates.of(*map(run_kind, indices))
-    return Candidates.of(*job.map(run_kind, indices))
+    kind_job = job.part(1 / len(kinds))
+    return Candidates.of(
+        *job.map(lambda k: maker.finish([kinds[k]], rngs[k], kind_job), range(len(kinds)))
+    )
 
 
 def race_from_coarse(
-    task: Task,
-    guess: Candidates,
-    plan: Plan,
-    effort: EffortSettings,
-    rng: np.random.Generator,
-    job: Job,
+    task: Task, guess: Candidates, plan: CoarsePlan, rng: np.random.Generator, job: Job
 ) -> RaceResult:
     """Race starts on a few coarse problems, and refine the winner of each on the whole problem."""
-    count = len(effort.relative_heats)
-    groups = effort.grouping.groups_for(task.n)
+    count = len(plan.relative_heats)
     guess_coords = guess.coords[0]
     winner_job = job.part(1 / count)
     rngs = rng.spawn(count)
     crowded = is_crowded(task, job)
-    if crowded:
-        epochs = round(CROWDED_SLOWDOWN * plan.epochs)
-        maker = CandidateMaker(task, epochs=epochs, steps=plan.trial_steps // 2)
-    else:
-        maker = CandidateMaker(task, epochs=plan.epochs, steps=plan.trial_steps)
+    maker = CandidateMaker(task, plan.epochs, plan.trial_steps, plan.replicas)
+    if crowded:  # it gains more from cooling than from polish
+        maker = replace(maker, epochs=plan.crowded_epochs, steps=(plan.trial_steps + 1) // 2)
 
     def refined_winner(index: int) -> Candidates:
         rng = rngs[index]
         is_first = index == 0
-        coarse = maker.best_coarse_layout(guess_coords, groups, plan.starts, rng, winner_job)
+        coarse = maker.best_coarse_layout(guess_coords, plan.groups, plan.starts, rng, winner_job)
         if coarse is None:
             if is_first:
-                return maker.from_guess(guess_coords, 1, rng, winner_job)
+                starts = maker.guess_starts(guess_coords, 1, rng, job)
+                return maker.finish([starts], rng, winner_job)
             return maker.from_random(1, rng, winner_job)
         if coarse.guess_is_as_good and not is_first and not crowded:
             return maker.descend_from_guess(guess_coords, rng, winner_job)
-        relative_heat = CROWDED_RELATIVE_HEAT if crowded else effort.relative_heats[index]
+        relative_heat = CROWDED_RELATIVE_HEAT if crowded else plan.relative_heats[index]
         refined = maker.reheat(coarse.coords[None], relative_heat, rng, winner_job)
         if job.stopping:  # cut short, the cooling may be worse than where it began
             return Candidates.of(refined, maker.polish(coarse.coords[None], job.part(0)))
         return refined
 
     candidates = Candidates.of(*job.map(refined_winner, range(count)), guess)
-    least, next_least = np.sort(candidates.energies[:, 0])[:2]
-    return RaceResult(candidates, agreed=bool(next_least <= (1 + plan.agreement) * least))
+    least, next_least = np.sort(candidates.energies, axis=0)[:2]
+    return RaceResult(candidates, agreed=next_least <= (1 + plan.agreement) * least)

@@ -92,7 +92,7 @@ def list_relax_kernel(width: int) -> Any:
         distances: Array,
         rates: Array,  # (pairs, 2): how far a step of size 1 moves each end
         starts: Array,  # where each run of pairs begins, in the order to visit them
-        step: float,
+        steps: Array,  # (runs,)
     ) -> None:
         gaps = registers(np.float64, width)
         for start in starts:
@@ -105,8 +105,8 @@ def list_relax_kernel(width: int) -> Any:
                         gaps[axis] = points[run, a, axis] - points[run, b, axis]
                         square += gaps[axis] * gaps[axis]
                     excess = 0.5 * (1 - distances[pair] / np.sqrt(square))
-                    move_a = excess * min(step * rates[pair, 0], 1.0)
-                    move_b = excess * min(step * rates[pair, 1], 1.0)
+                    move_a = excess * min(steps[run] * rates[pair, 0], 1.0)
+                    move_b = excess * min(steps[run] * rates[pair, 1], 1.0)
                     for axis in range(width):
                         points[run, a, axis] -= move_a * gaps[axis] * free[a, axis]
                         points[run, b, axis] += move_b * gaps[axis] * free[b, axis]

@@ -116,6 +116,9 @@ class ListedTask(Task):
             ]
         return self.sums["stiffness"]
 
+    def collapsed(self, job: Job) -> Array:
+        return np.sum(self.whole_pairs.weights * self.pairs.distances**2, keepdims=True)
+
     def block(self, problem: int, nodes: Array, partners: Array) -> tuple[Array, Array]:
         distances = self.graph[nodes][:, partners].toarray()
         return distances, self._weights[nodes][:, partners].toarray()

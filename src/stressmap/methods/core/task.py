@@ -3,20 +3,19 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import pairwise
+from functools import cached_property, partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ...arrays import Array, chunks, rounded
+from ...arrays import Array, chunks, even_spans, rounded
 from ...distances.pairs import Pairs
 from ...distances.ring import Ring
 from ...distances.source import Source
 from ...kernels.packed import resolution, unpacked
-from ...kernels.pairs import WeightPower, add_stiffness, copy_block, weight_polynomial
-from ...runtime.job import Job
-from .gradient_kernel import gradient_kernel
+from ...kernels.pairs import WeightPower, copy_block, weight_polynomial
+from ...runtime.job import Detour, Job
+from .gradient_kernel import gradient_kernel, stiffness_kernel
 
 # float32 coordinates resolve the shortest distance to 0.1% while the longest is within this factor.
 FLOAT32_RANGE = 1e4
@@ -24,7 +23,7 @@ FLOAT32_RANGE = 1e4
 # float32 would spend its digits on the offset.
 FAR_PINS = 10
 # The fewest pairs in a piece of a pass over the ring. Fewer would not repay handing it to a thread.
-SMALLEST_PIECE = 2**17
+SMALLEST_PIECE = 2**19
 # The most pairs in a piece. More would delay the answer to Ctrl-C, which
 # `benchmarks/scale.py stops` measures.
 LARGEST_PIECE = 2**25
@@ -37,6 +36,13 @@ ROWS_PER_BLOCK = 256
 SAMPLED_PAIRS = 2048
 # The one detail that is an energy, and so is summed over components.
 LP_VALUE = "lp_value"
+
+
+class Disagreement(Detour):
+    """The problems of a stack must go different ways, so they have to be solved apart."""
+
+    def __init__(self, answers: Array) -> None:
+        self.answers = answers
 
 
 class Anchors(NamedTuple):
@@ -72,7 +78,7 @@ class Task:
     anchors: Anchors | None = None
     """Each (problems, dim, n). Either every problem has a pin, or none has."""
     source: Source | None = None
-    """Where the distances of a problem of over 64 nodes come from, to be divided by `unit`."""
+    """Where the distances of a problem of over 128 nodes come from, to be divided by `unit`."""
     unit: float = 1.0
     pins: Array | None = None
     """Those that `evaluate`, SGD and L-BFGS are to hold."""
@@ -81,7 +87,7 @@ class Task:
     details: list[dict[str, float]] = field(init=False)
     """For each problem, what a method chose or found."""
     sums: dict[str, Array] = field(default_factory=dict)
-    """Passes over all pairs, shared by all runs."""
+    """What was worked out from the pairs, shared by all runs."""
 
     def __post_init__(self) -> None:
         self.details = [{} for _ in range(self.problems)]
@@ -101,6 +107,12 @@ class Task:
         task = replace(self, **settings)
         task.details = self.details
         return task
+
+    def agreed(self, answers: Array) -> Any:
+        """The answer that all problems give, for a choice that must hold for the whole stack."""
+        if self.problems > 1 and (answers != answers[0]).any():
+            raise Disagreement(answers)
+        return answers[0].item()
 
     def pinned(self, coords: Array) -> Array:
         """`coords` with the pinned coordinates put in their places."""
@@ -165,9 +177,10 @@ class Task:
         ring = self.ring
         if self.precise:
             return True
-        if self.pins is not None and np.nanmax(abs(self.pins)) > FAR_PINS * ring.longest.min():
-            return True
-        return self.power > 0 and bool((ring.longest > FLOAT32_RANGE * ring.shortest).any())
+        is_wide = (ring.longest > FLOAT32_RANGE * ring.shortest) & (self.power > 0)
+        if self.pins is not None:
+            is_wide |= (abs(self.pins) > FAR_PINS * ring.longest[:, None, None]).any(axis=(1, 2))
+        return bool(self.agreed(is_wide))
 
     @cached_property
     def real(self) -> Any:
@@ -184,25 +197,26 @@ class Task:
             pieces *= 2
         while pairs > pieces * LARGEST_PIECE:
             pieces *= 2
-        return list(pairwise(half * piece // pieces for piece in range(pieces + 1)))
+        return even_spans(half, pieces)
 
     def stiffness(self, job: Job) -> Array:
         """(problems, n): each node's total pair weight, its own mass aside."""
         if "stiffness" not in self.sums:
             ring = self.ring
-            n = self.n
-            masses = np.ones((self.problems, 2 * n)) if self.masses is None else self.wrapped_masses
+            factors = None if ring.factors is None else ring.factors[0]
+            masses = _wrapped(np.ones(self.n) if self.masses is None else self.masses[0], self.real)
+            kernel = stiffness_kernel(self.real)
 
-            def piece(span: tuple[int, int]) -> Array:
-                rows = slice(*span)
-                out = np.zeros((self.problems, 2 * n))
-                factors = None if ring.factors is None else ring.factors[:, rows]
-                add_stiffness(
-                    ring.distances[:, rows], factors, masses, self.weight_power, span[0], out
+            def piece(span: tuple[int, int]) -> tuple[float, Array]:
+                ends = np.zeros((2, 2, self.n), self.real)
+                collapsed = kernel(
+                    ring.distances[0], factors, masses, self.weight_power, *span, *ends
                 )
-                return out[:, :n] + out[:, n:]
+                return collapsed, ends.sum(axis=(0, 1), dtype=np.float64)
 
-            self.sums["stiffness"] = np.sum(job.map(piece, self.spans), axis=0)
+            collapsed, stiffness = zip(*job.map(piece, self.spans), strict=True)
+            self.sums["collapsed"] = np.array([sum(collapsed)])
+            self.sums["stiffness"] = np.sum(stiffness, axis=0)[None]
         return self.sums["stiffness"]
 
     def total_weights(self, job: Job) -> Array:
@@ -211,9 +225,7 @@ class Task:
 
     def collapsed(self, job: Job) -> Array:
         """(problems,): the energy with all nodes at one point."""
-        if "collapsed" not in self.sums:
-            origin = np.zeros((self.problems, self.dim, self.n))
-            self.sums["collapsed"] = self.evaluate(origin, job)[0]
+        self.stiffness(job)  # one pass finds both
         return self.sums["collapsed"]
 
     def best_scales(self, coords: Array, job: Job) -> Array:
@@ -279,24 +291,22 @@ class Task:
         self, coords: Array, job: Job, active: Array | None = None, real: Any = None
     ) -> tuple[Array, Array]:
         """Energies and gradients of (..., problems, dim, n) coordinates; 0 where not `active`."""
-        kernel = gradient_kernel(self.dim, real or self.real)
         return self._add_up(
-            kernel,
             coords,
             job,
+            real=real or self.real,
             factors=self.ring.factors,
-            masses=self.wrapped_masses,
+            masses=self.masses,
             weight_power=self.weight_power,
             active=active,
         )
 
     def relative_errors(self, coords: Array, job: Job) -> Array:
         """(problems,): the sum of (error / distance) ** 2 over pairs, whatever their weights."""
-        kernel = gradient_kernel(self.dim, np.float64)
         # A pair at distance 0 is measured against the shortest distance.
         weight_power = np.float32(self.shortest.min() ** 2), np.float32(0), np.float32(1)
         errors, _ = self._add_up(
-            kernel, coords, job, factors=None, masses=None, weight_power=weight_power
+            coords, job, real=np.float64, factors=None, masses=None, weight_power=weight_power
         )
         return errors
 
@@ -307,38 +317,41 @@ class Task:
 
     def _add_up(
         self,
-        kernel: Any,
         coords: Array,
         job: Job,
         *,
+        real: Any,
         factors: Array | None,
         masses: Array | None,
         weight_power: WeightPower,
         active: Array | None = None,
     ) -> tuple[Array, Array]:
-        """Run a gradient kernel on each span of the ring, and add the results in order."""
-        rings = self.ring.distances
-        runs = np.ascontiguousarray(coords, np.float64).reshape(-1, self.dim, self.n)
-        active = np.ones(len(runs), bool) if active is None else active
+        """Run the gradient kernel on each span of the ring, and add the results in order."""
+        kernel = gradient_kernel(self.dim, real)
+        pairs = (
+            self.ring.distances[0],
+            None if factors is None else factors[0],
+            None if masses is None else _wrapped(masses[0], real),
+            weight_power,
+        )
+        runs = coords.reshape(-1, self.dim, self.n)
+        energies = np.zeros(len(runs))
+        gradients = np.zeros(runs.shape)
 
-        def piece(span: tuple[int, int]) -> tuple[Array, Array]:
-            energies = np.zeros(len(runs))
-            gradients = np.zeros(runs.shape)
-            first, stop = span
-            kernel(
-                runs, active, rings, factors, masses, weight_power, first, stop, energies, gradients
-            )
-            return energies, gradients
+        def piece(x: Array, span: tuple[int, int]) -> tuple[float, Array]:
+            ends = np.zeros((2, self.dim, 2, self.n), real)
+            return kernel(x, *pairs, *span, *ends), ends[0] - ends[1]
 
-        (energies, gradients), *rest = job.map(piece, self.spans)
-        for more_energy, more_gradient in rest:
-            energies += more_energy
-            gradients += more_gradient
+        for run in range(len(runs)) if active is None else np.flatnonzero(active):
+            for energy, forces in job.map(partial(piece, _wrapped(runs[run], real)), self.spans):
+                energies[run] += energy
+                gradients[run] += forces[:, 0] + forces[:, 1]
+        gradients *= 2
         if self.pins is not None:
             gradients.reshape(coords.shape)[..., ~np.isnan(self.pins)] = 0
         return energies.reshape(coords.shape[:-2]), gradients.reshape(coords.shape)
 
-    @cached_property
-    def wrapped_masses(self) -> Array | None:
-        """(problems, 2n): the masses twice over, so that a diagonal needs no modulo."""
-        return None if self.masses is None else np.tile(self.masses, 2)
+
+def _wrapped(values: Array, real: Any) -> Array:
+    """The nodes' values twice over, so that a diagonal needs no modulo."""
+    return np.ascontiguousarray(np.concatenate((values, values), axis=-1, dtype=real))

@@ -12,8 +12,8 @@ from ...distances.source import linked_groups
 from ...runtime.job import Job
 from ..core.listed_task import ListedTask
 from ..local.cooling import hottest_step, step_at
+from ..local.epochs import cool
 from ..local.lbfgs import descend
-from ..local.sgd import cool
 from .node_energy import high_energy_nodes
 
 # Each region gets so many tries: time against the chance of its best version...

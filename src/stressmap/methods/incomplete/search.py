@@ -55,8 +55,10 @@ def is_mostly_missing(task: Task) -> Array:
     """(problems,)"""
     if isinstance(task, ListedTask):
         return np.ones(1, bool)
-    known_share = (task.sampled_weights > 0).mean(axis=1)
-    return known_share < MOSTLY_MISSING
+    if task.ring.factors is None and task.sampled_distances.min() >= 0:
+        return np.zeros(task.problems, bool)
+    weights = task.sampled_weights
+    return (weights > 0).sum(axis=1) < MOSTLY_MISSING * weights.shape[1]
 
 
 def search_incomplete(

@@ -7,8 +7,9 @@ from ...runtime.job import Job
 from ..core.listed_task import ListedTask
 from ..local.candidates import TRIAL_TOLERANCE
 from ..local.cooling import step_at
+from ..local.epochs import cool
 from ..local.lbfgs import descend
-from ..local.sgd import cool, random_starts
+from ..local.sgd import random_starts
 
 # A start needs only the right shape, since the race and the repair see to the rest. More SGD epochs
 # find that shape more often, and take longer (benchmarks/families.py).

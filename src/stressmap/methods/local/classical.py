@@ -7,6 +7,7 @@ import scipy.linalg
 from scipy.sparse.csgraph import dijkstra
 
 from ...arrays import Array, rounded
+from ...distances.source import SMALL
 from ...kernels.pairs import extend_paths
 from ...runtime import memory
 from ...runtime.job import Job
@@ -19,7 +20,7 @@ LARGEST_EXACT = 1000
 # Larger problems use the distances from so many pivots: accuracy against time and memory.
 PIVOTS = 256
 # A start needs only the overall shape, so it takes fewer (benchmarks/compare.py).
-PIVOTS_FOR_A_START = 64
+PIVOTS_FOR_A_START = 32
 # In many dimensions there are at least so many pivots for each axis, so that they span the layout.
 PIVOTS_PER_AXIS = 4
 # Not tuned: the memory that is asked for, for each distance from a pivot.
@@ -27,6 +28,12 @@ BYTES_PER_DISTANCE = 12
 # Up to this size all eigenvectors of a stack are found in one call. Larger matrices repay a call
 # each that finds only the leading ones.
 LARGEST_SOLVED_IN_FULL = 100
+# Above this size, subspace iteration gives a rough start sooner than finding all eigenvectors.
+LARGEST_WITHOUT_ITERATION = 24
+# It multiplies so many times. More settle the leading axes, and lose a very short one to rounding.
+ITERATIONS = 2
+# Its subspace has so many columns beyond twice the axes, since negative eigenvalues take up some.
+SPARE_COLUMNS = 4
 # Eigenvalues below this share of the largest are rounding noise.
 NOISE = 1e-12
 # Paths count as shortest once a sweep shortens them by less than this share: accuracy against time.
@@ -70,14 +77,18 @@ class Classical(Method):
 
 
 def quick_classical(
-    task: Task, rng: np.random.Generator, job: Job, round_distances: bool = False
+    task: Task, rng: np.random.Generator, job: Job, is_rough: bool = False
 ) -> Array:
-    """Classical scaling that is good enough as a start. Rounding makes it the same in any units."""
-    return _classical_scaling(task, PIVOTS_FOR_A_START, rng, job, round_distances=round_distances)
+    """Classical scaling that is good enough as a start.
+
+    A rough one is quicker, and the same in any units. It has float32's precision.
+    """
+    pivot_count = task.n if is_rough and task.n <= SMALL else PIVOTS_FOR_A_START
+    return _classical_scaling(task, pivot_count, rng, job, is_rough=is_rough)
 
 
 def _classical_scaling(
-    task: Task, pivot_count: int, rng: np.random.Generator, job: Job, round_distances: bool = False
+    task: Task, pivot_count: int, rng: np.random.Generator, job: Job, is_rough: bool = False
 ) -> Array:
     pivot_count = min(max(pivot_count, PIVOTS_PER_AXIS * task.dim), task.n)
     needed_bytes = BYTES_PER_DISTANCE * pivot_count * task.n
@@ -85,7 +96,7 @@ def _classical_scaling(
     has_all_rows = pivot_count == task.n
     pivots = np.arange(task.n) if has_all_rows else rng.choice(task.n, pivot_count, replace=False)
     distances = task.rows(pivots)
-    if round_distances:
+    if is_rough:
         distances = rounded(distances)
     has_missing = distances.min(axis=(1, 2)) < 0
     for problem in np.flatnonzero(has_missing):
@@ -97,12 +108,14 @@ def _classical_scaling(
 
     # Double centring, in place, turns squared distances into inner products.
     products = np.square(distances, out=distances)
-    products -= products.mean(axis=2, keepdims=True)
-    products -= products.mean(axis=1, keepdims=True)
+    products -= products.sum(axis=2, keepdims=True) / task.n
+    products -= products.sum(axis=1, keepdims=True) / pivot_count
     products *= -0.5
     axes = min(task.dim, pivot_count)
     coords = np.zeros((task.problems, task.dim, task.n))
-    if has_all_rows:
+    if has_all_rows and is_rough and task.n > LARGEST_WITHOUT_ITERATION:
+        coords[:, :axes] = _by_subspace_iteration(products, axes)
+    elif has_all_rows:
         coords[:, :axes] = _from_inner_products(products, axes)
     else:
         coords[:, :axes] = [_from_pivots(rows, pivots, axes) for rows in products]
@@ -128,6 +141,16 @@ def _from_inner_products(products: Array, axes: int) -> Array:
     vectors = vectors[:, :, ::-1][:, :, :axes]
     lengths = np.sqrt(np.where(values > NOISE * abs(values[:, :1]), values, 0))
     return lengths[:, :, None] * vectors.transpose(0, 2, 1)
+
+
+def _by_subspace_iteration(products: Array, axes: int) -> Array:
+    """About `_from_inner_products`. The nodes are shuffled, so the first columns are a sample."""
+    basis = products[:, :, : 2 * axes + SPARE_COLUMNS]
+    for _ in range(ITERATIONS):
+        basis = products @ basis
+    basis = np.linalg.qr(basis)[0]
+    transposed = basis.swapaxes(1, 2)
+    return _from_inner_products(transposed @ products @ basis, axes) @ transposed
 
 
 def _from_pivots(products: Array, pivots: Array, axes: int) -> Array:

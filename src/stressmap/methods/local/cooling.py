@@ -28,7 +28,7 @@ USUAL_DECADES = 6
 
 def step_at(task: Task, heat: float, job: Job) -> Array:
     """(problems,): the step size that has this heat."""
-    return heat / task.stiffness(job).mean(axis=1)
+    return heat * task.n / task.stiffness(job).sum(axis=1)
 
 
 def hottest_step(task: Task) -> Array:
@@ -38,6 +38,13 @@ def hottest_step(task: Task) -> Array:
 
 def starting_step(task: Task, relative_heat: float, job: Job) -> Array:
     """(problems,): the step of this relative heat, raised until the average pair moves enough."""
+    name = f"starting step at {relative_heat}"
+    if name not in task.sums:
+        task.sums[name] = _starting_step(task, relative_heat, job)
+    return task.sums[name]
+
+
+def _starting_step(task: Task, relative_heat: float, job: Job) -> Array:
     hottest = hottest_step(task)
     mean_move = relative_heat * LEAST_MOVE
     if mean_move >= 1:
@@ -59,7 +66,7 @@ def is_uneven(task: Task, job: Job) -> Array:
     return hottest_step(task) > EVEN_RANGE * even_step
 
 
-def epochs_for(usual: int, first_step: Array, last_step: Array) -> int:
+def epochs_for(task: Task, usual: int, first_step: Array, last_step: Array) -> int:
     """More epochs when distances of very different sizes make the cooling long."""
-    decades = np.log10(first_step / last_step).max()
-    return round(usual * max(1.0, decades / USUAL_DECADES))
+    decades = np.log10(first_step / last_step).reshape(-1, task.problems).max(axis=0)
+    return int(task.agreed(np.rint(usual * np.maximum(decades / USUAL_DECADES, 1))))

@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, even_spans
 from ...errors import whole_number
+from ...kernels.calls import address_of
+from ...kernels.lanes import whole_lanes
 from ...runtime.job import Job
 from ..core.base import Method
+from ..core.small_gradient_kernel import small_gradient_kernel
+from ..core.small_task import SmallTask
 from ..core.task import Task
-from . import lbfgs_kernel
 from .classical import quick_classical
+from .lbfgs_kernel import ENERGY, POINT, SCALARS, VECTORS, advance, descend_runs
 from .sgd import nudged
 from .tight_groups import tight_groups
 
@@ -28,6 +32,13 @@ TINY_STRESS = 3e-4
 EXACT_PAIR = 1e-3
 # Not tuned: energies within this share of each other differ by rounding alone.
 TIE = 1e-8
+# A thread takes as many whole descents of small problems as visit about so many pairs. Fewer would
+# not repay waking it, and more divide less evenly (benchmarks/rome.py).
+SMALLEST_PIECE = 2**20
+# For that estimate, a descent converges after about so many steps.
+USUAL_STEPS = 50
+# More steps than any descent takes, and few enough for the integers of a kernel.
+ENDLESS = 2**60
 
 
 @dataclass
@@ -72,7 +83,7 @@ class LBFGS(Method):
         if start is None:
             start = quick_classical(task, rng, job.part(0))
         coords, energies = descend(task, nudged(task, start, rng), self.steps, job)
-        if task.real is not np.float64 and has_tiny_stress(task, energies, job).all():
+        if task.real is not np.float64 and task.agreed(has_tiny_stress(task, energies, job)):
             coords, _ = descend(task, coords, self.steps, job.part(0), real=np.float64)
         # The nudge can cost more than the descent gains.
         both = np.stack((start, coords))
@@ -94,9 +105,12 @@ def descend(
     A descent ends early once its steps gain less than the share `tolerance` of the energy. After
     `steps`, up to `extra_steps` more are taken for as long as they gain much.
     """
-    real = real or task.real
+    is_rough = tolerance > TOLERANCES[np.float32] and isinstance(task, SmallTask)
+    real = real or (np.float32 if is_rough and not task.is_wide else task.real)
     tolerance = max(tolerance, TOLERANCES[real])
     groups = tight_groups(task, job)
+    if groups is None and isinstance(task, SmallTask):
+        return _descend_small(task, coords, steps, extra_steps, tolerance, real, job)
     if groups is None:  # the unknowns are the coordinates
         unknowns = np.array(coords, np.float64, order="C")
         mobilities = 1 / task.total_weights(job)[:, None]
@@ -126,7 +140,7 @@ def descend(
 
 def minimise(
     evaluate: Callable[[Array, Array], tuple[Array, Array]],
-    trials: Array,
+    starts: Array,
     inverse_diagonal: Array,
     steps: int,
     job: Job,
@@ -134,28 +148,79 @@ def minimise(
     extra_steps: int = 0,
     stage: str = "lbfgs",
 ) -> tuple[Array, Array]:
-    """L-BFGS from each row of `trials`. The result is each run's best point, and its energy.
+    """L-BFGS from each row of `starts`. The result is each run's best point, and its energy.
 
-    `trials` is overwritten with the points to try. `evaluate(trials, active)` gives their energies
-    and gradients, and may skip the runs that are not active. `inverse_diagonal` is the
-    preconditioner, and `stage` is the name under which progress is reported.
+    `evaluate(points, active)` gives the energies and gradients of such rows, and may skip the runs
+    that are not active. `inverse_diagonal` is the preconditioner, and `stage` is the name under
+    which progress is reported.
     """
-    runs, size = trials.shape
-    vectors = np.zeros((runs, lbfgs_kernel.VECTORS, size))
-    scalars = np.zeros((runs, lbfgs_kernel.SCALARS))
+    runs, size = starts.shape
+    # The kernel takes whole lanes, and the columns that fill them stay 0.
+    trials, gradients, diagonal = np.zeros((3, runs, whole_lanes(size)))
+    trials[:, :size] = starts
+    diagonal[:, :size] = inverse_diagonal
+    vectors = np.zeros((runs, VECTORS, whole_lanes(size)))
+    scalars = np.zeros((runs, SCALARS))
     active = np.ones(runs, bool)
-    # The first pass evaluates the start. Neither it nor an extra step counts as progress.
-    for taken in range(steps + extra_steps + 1):
+    for taken in range(steps + extra_steps + 1):  # the first pass evaluates the start
         least_gain = tolerance if taken < steps else EXTRA_STEP_TOLERANCE
-        energies, gradients = evaluate(trials, active)
-        lbfgs_kernel.advance(
-            trials, energies, gradients, inverse_diagonal, vectors, scalars, active, least_gain
+        energies, gradients[:, :size] = evaluate(np.ascontiguousarray(trials[:, :size]), active)
+        advance(
+            0, runs, trials, energies, gradients, diagonal, vectors, scalars, active, least_gain
         )
+        # Neither the first pass nor an extra step counts as progress.
         job.advance(stage, 1 / steps if 0 < taken <= steps else 0)
         if job.stopping or not active.any():
             break
     job.advance(stage, 1 - min(taken, steps) / max(steps, 1))
-    return vectors[:, lbfgs_kernel.POINT].copy(), scalars[:, lbfgs_kernel.ENERGY].copy()
+    return vectors[:, POINT, :size].copy(), scalars[:, ENERGY].copy()
+
+
+def _descend_small(
+    task: SmallTask,
+    coords: Array,
+    steps: int,
+    extra_steps: int,
+    tolerance: float,
+    real: Any,
+    job: Job,
+) -> tuple[Array, Array]:
+    """A step takes less time than a call from Python, so each run stays in a kernel to its end."""
+    mobilities = np.empty(coords.shape[-3:])
+    mobilities[:] = 0.5 / task.total_weights(job)[:, None]
+    if task.pins is not None:
+        mobilities *= np.isnan(task.pins)
+    diagonal = task.padded(mobilities)
+    trials = task.padded(coords)
+    runs, size = trials.shape
+    tables = task.gradient_tables(real)
+    energies = np.empty(runs)
+    gradients = np.empty(trials.shape)
+    scalars = np.zeros((runs, SCALARS))
+    active = np.ones(runs, bool)
+    gradient = small_gradient_kernel(task.dim, real)
+    steps = min(steps, ENDLESS)
+
+    def descend_span(span: tuple[int, int]) -> None:
+        vectors = np.zeros((1, VECTORS, size))
+        inputs = trials, tables, task.scratch(real)
+        state = energies, gradients, diagonal, vectors, scalars, active
+        descend_runs(
+            *span,
+            address_of(gradient, *span, *inputs, energies, gradients),
+            address_of(advance, *span, trials, *state, 0.0),
+            steps,
+            0 if job.stopping else steps + extra_steps,
+            tolerance,
+            EXTRA_STEP_TOLERANCE,
+            *inputs,
+            *state,
+        )
+        job.advance("lbfgs", (span[1] - span[0]) / runs)
+
+    pairs_per_run = min(steps + 1, USUAL_STEPS) * task.n * whole_lanes(task.n) // 2
+    job.map(descend_span, even_spans(runs, pieces=runs * pairs_per_run // SMALLEST_PIECE))
+    return task.unpadded(trials, coords.shape), scalars[:, ENERGY].reshape(coords.shape[:-2]).copy()
 
 
 def has_tiny_stress(task: Task, energies: Array, job: Job) -> Array:

@@ -31,17 +31,17 @@ def tight_groups(task: Task, job: Job) -> TightGroups | None:
     """None if the task has none, or is too large."""
     if task.n > LARGEST_GROUPED:
         return None
-    uneven = is_uneven(task, job)
-    if not uneven.any():
+    if "uneven" not in task.sums:
+        task.sums["uneven"] = is_uneven(task, job)
+    if not task.agreed(task.sums["uneven"]):
         return None
     if "members" not in task.sums:
         weights = np.array([task.dense(problem, job)[1] for problem in range(task.problems)])
         members, mobilities = _join_heaviest(weights)
-        mobilities[~uneven, task.n :] = 0
         task.sums.update(mobilities=mobilities, members=members)
     members = task.sums["members"]
     mobilities = task.sums["mobilities"]
-    if not mobilities[:, task.n :].any():
+    if not task.agreed(mobilities[:, task.n :].max(axis=1, initial=0) > 0):
         return None
     is_free = np.ones((task.problems, task.dim, members.shape[1]), bool)
     if task.pins is not None:

@@ -9,6 +9,7 @@ from ...distances.ring import Ring
 from ...distances.source import MISSING, NEGLIGIBLE, Block, linked_groups
 from ...runtime.job import Job
 from ..auto.all_pairs import AllPairsSearch
+from ..core.small_task import task_of_ring
 from ..core.task import Anchors, Task
 from ..local.cooling import is_uneven
 from ..wrappers.anchored import Anchored
@@ -165,6 +166,4 @@ def _coarse_task(partners: Partners, size: int) -> Task | None:
         if coarse_masses.max() == coarse_masses.min()
         else coarse_masses[None] / coarse_masses.mean()
     )
-    return Task(
-        problems=1, n=n, dim=task.dim, power=task.power, masses=masses, rows=ring.rows, stored=ring
-    )
+    return task_of_ring(ring, task.dim, task.power, masses)

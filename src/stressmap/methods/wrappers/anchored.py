@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, rounded
 from ...runtime.job import Job
 from ..auto.candidate_maker import LARGEST_RACED, CandidateMaker
 from ..core.base import Method, Needs, Wrapper
@@ -130,7 +130,14 @@ def _race_under_pins(task: Task, unpinned: Array, rng: np.random.Generator, job:
     def from_random(rng: np.random.Generator, job: Job) -> Candidates:
         return maker.from_random(count, rng, job)
 
+    def without_cooling(rng: np.random.Generator, job: Job) -> Candidates:
+        """Cooling leads most starts to the same minimum, which under pins need not be the best."""
+        around_pins = rng.standard_normal((count, 1, task.dim, task.n))
+        return maker.polish(task.pinned(around_pins * rounded(task.longest)[:, None, None]), job)
+
     kinds = [polish, reheat, from_random]
+    if task.n <= LARGEST_RACED:
+        kinds.append(without_cooling)
     rngs = rng.spawn(len(kinds))
     kind_job = job.part(1 / len(kinds))
     by_kind = job.map(lambda k: kinds[k](rngs[k], kind_job), range(len(kinds)))

@@ -4,10 +4,10 @@ import numpy as np
 from numba import uint64
 
 from ...arrays import Array
-from ...kernels.jit import kernel
+from ...kernels.jit import lean_kernel
 
 
-@kernel
+@lean_kernel
 def pair_lengths(points: Array, first: Array, second: Array, out: Array) -> None:
     """The drawn distances in (runs, n, dim) layouts."""
     for run in range(len(points)):
@@ -21,7 +21,7 @@ def pair_lengths(points: Array, first: Array, second: Array, out: Array) -> None
             out[run, pair] = np.sqrt(square)
 
 
-@kernel
+@lean_kernel
 def pair_forces(
     points: Array,  # (runs, n, dim)
     first: Array,

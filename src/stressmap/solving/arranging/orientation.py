@@ -21,8 +21,8 @@ def orient(coords: Array) -> Array:
     scaled = coords / sizes
     variances, axes = np.linalg.eigh(scaled.transpose(0, 2, 1) @ scaled)
     coords = coords @ axes[:, :, ::-1]
-    if coords.shape[2] == 2:
-        tied = variances[:, 0] > (1 - TIED) * variances[:, 1]
+    tied = variances[:, 0] > (1 - TIED) * variances[:, -1]
+    if coords.shape[2] == 2 and tied.any():
         turned = _turn_isotropic(coords[tied] / sizes[tied], variances[tied, ::-1])
         coords[tied] = turned * sizes[tied]
     return coords * _signs(coords / sizes)
@@ -59,6 +59,8 @@ def _signs(coords: Array) -> Array:
     cubes = coords * coords * coords
     skew = cubes.sum(axis=1, keepdims=True)
     is_skewed = abs(skew) > SYMMETRIC * abs(cubes).sum(axis=1, keepdims=True)
+    if is_skewed.all():
+        return np.sign(skew)
     sizes = np.abs(coords)
     first = (sizes > OFF_CENTRE * sizes.max(axis=1, keepdims=True)).argmax(axis=1, keepdims=True)
     direction = np.where(is_skewed, skew, np.take_along_axis(coords, first, axis=1))
