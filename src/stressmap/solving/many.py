@@ -1,18 +1,20 @@
 """Many problems with the same settings."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain
 from typing import Any, NamedTuple
 
-from ..errors import InputError
+from ..errors import InputError, whole_number
 from ..methods import Method
 from ..problem import Problem
 from ..runtime.job import Job
 from .estimates import estimated_on, remembered_rows
 from .pipeline import solve
 from .result import Layout
+from .stacked import solve_stacked, stacking_kind
+from .tasks import stack_height
 
 # Problems travel in batches, since a small one takes less time to solve than to send alone.
 # More batches keep more workers busy, and fewer cost less to send.
@@ -28,6 +30,13 @@ class _Settings(NamedTuple):
     seed: int
 
 
+class _Batch(NamedTuple):
+    indices: list[int]
+    problems: list[Problem]
+    is_stack: bool
+    """Whether they are solved together, and not one after another."""
+
+
 @contextmanager
 def naming_input(index: int) -> Iterator[None]:
     """Say in an InputError which of the inputs it is about."""
@@ -40,27 +49,49 @@ def naming_input(index: int) -> Iterator[None]:
 def solve_many(
     problems: list[Problem], dim: int, method: Method, restarts: int | None, seed: int, job: Job
 ) -> list[Layout]:
-    size = min(len(problems) // USUAL_BATCHES + 1, LARGEST_BATCH)
-    numbered = list(enumerate(problems))
-    batches = [numbered[first : first + size] for first in range(0, len(problems), size)]
-    shares = [len(batch) / len(problems) for batch in batches]
-    settings = _Settings(dim, method, restarts, seed)
+    settings = _Settings(whole_number("dim", dim), method, restarts, seed)
+    batches = _batches(problems, settings, job)
+    shares = [len(batch.problems) / len(problems) for batch in batches]
     solved = job.spread(_solve_batch, settings, batches, shares, stage=method.name)
-    return [
-        replace(result, problem=estimated_on(problem, rows))
-        for problem, (result, rows) in zip(problems, chain.from_iterable(solved), strict=True)
-    ]
+    results = {}
+    for batch, layouts in zip(batches, solved, strict=True):
+        for index, (result, rows) in zip(batch.indices, layouts, strict=True):
+            results[index] = replace(result, problem=estimated_on(problems[index], rows))
+    return [results[index] for index in range(len(problems))]
 
 
-def _solve_batch(
-    settings: _Settings, batch: list[tuple[int, Problem]], job: Job
-) -> list[tuple[Layout, int]]:
+def _batches(problems: list[Problem], settings: _Settings, job: Job) -> list[_Batch]:
+    """Small problems that are alike go in stacks. The largest come first, to end in time."""
+    by_kind = defaultdict(list)
+    for index, problem in enumerate(problems):
+        kind = stacking_kind(problem, settings.dim, settings.method, settings.restarts, job)
+        by_kind[kind].append(index)
+    alone = by_kind.pop(None, [])
+    size = min(len(alone) // USUAL_BATCHES + 1, LARGEST_BATCH)
+
+    def cut(indices: list[int], size: int, *, is_stack: bool) -> Iterator[_Batch]:
+        for first in range(0, len(indices), size):
+            some = indices[first : first + size]
+            yield _Batch(some, [problems[index] for index in some], is_stack)
+
+    batches = list(cut(alone, size, is_stack=False))
+    for kind in sorted(filter(None, by_kind), reverse=True):
+        batches += cut(by_kind[kind], stack_height(kind.n), is_stack=True)
+    return batches
+
+
+def _solve_batch(settings: _Settings, batch: _Batch, job: Job) -> list[tuple[Layout, int]]:
     """Each layout and the rows that it was scored on. The caller has the problems already."""
     dim, method, restarts, seed = settings
-    results: list[tuple[Layout, int]] = []
+    if batch.is_stack:
+        results = solve_stacked(batch.problems, dim, method, seed, job)
+    else:
+        results = []
+        for index, problem in zip(batch.indices, batch.problems, strict=True):
+            with naming_input(index):
+                part = job.part(1 / len(batch.problems))
+                results.append(solve(problem, dim, method, restarts, seed, part))
     no_problem: Any = None
-    for index, problem in batch:
-        with naming_input(index):
-            result = solve(problem, dim, method, restarts, seed, job.part(1 / len(batch)))
-        results.append((replace(result, problem=no_problem), remembered_rows(result.problem)))
-    return results
+    return [
+        (replace(result, problem=no_problem), remembered_rows(result.problem)) for result in results
+    ]

@@ -25,6 +25,7 @@ from .estimates import estimated_on, quickly_scored, scored_after_stop
 from .restarts import ComponentSolver
 from .result import Layout
 from .scoring import Score, measure
+from .stacked import solve_stacked, stacking_kind
 
 # The working arrays of one run on all pairs, in float64 copies of its coordinates. Too few lets a
 # layout run out of memory, and too many refuses one that fits; benchmarks/resources.py has peaks.
@@ -51,6 +52,8 @@ def solve(
     started = time.perf_counter()
     dim = whole_number("dim", dim)
     entropy = random_entropy(seed)
+    if anchors is None and stacking_kind(problem, dim, method, restarts, job):
+        return solve_stacked([problem], dim, method, entropy, job)[0]
     restarts = 1 if restarts is None else whole_number("restarts", restarts)
     method = _wrapped(method, problem, dim, anchors)
     objective = problem.objective
