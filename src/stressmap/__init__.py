@@ -20,6 +20,9 @@ Laying out
 Judging a map
     `score` and `energy` measure any coordinates, `diagnose` shows where a map is wrong, and
     `certify` proves how near the best possible it is.
+Interpreting a map
+    `fit_variables` relates measurements and classes to it, and `feature_scores` places the columns
+    of its table, such as species.
 Changing a map
     `place` adds items, `align` turns it onto another, and `remove_overlaps` moves nodes apart.
 Output
@@ -49,6 +52,7 @@ if TYPE_CHECKING:
     from .drawing import plot
     from .formats import read, write
     from .networkx import kamada_kawai_layout
+    from .ordination import feature_scores, fit_variables
     from .problem import Problem
     from .runtime.progress import Progress
     from .solving import Layout, Score, energy, score
@@ -69,6 +73,8 @@ __all__ = [
     "csp",
     "diagnose",
     "energy",
+    "feature_scores",
+    "fit_variables",
     "kamada_kawai_layout",
     "layout",
     "layout_many",
@@ -94,6 +100,8 @@ _MODULE_OF = {
     "certify": "certifying",
     "diagnose": "diagnosing",
     "energy": "solving",
+    "feature_scores": "ordination",
+    "fit_variables": "ordination",
     "kamada_kawai_layout": "networkx",
     "layout": "api",
     "layout_many": "api",
@@ -123,7 +131,7 @@ def __dir__() -> list[str]:
 
 def _restore(name: str, version: int) -> Any:
     """Every pickle of ours names this function, so it must keep its name and its place."""
-    from . import formats, pickling  # noqa: F401 (it brings in every stored class)
+    from . import formats, ordination, pickling  # noqa: F401 (they bring in every stored class)
 
     return pickling.empty_object(name, version)
 
@@ -134,5 +142,12 @@ def _notebook_html(result: Any) -> str:
     return notebook_html(result)
 
 
+def _read_columns(path: Any, labels: Any) -> dict[str, list[Any]]:
+    from .formats.node_tables import read_columns
+
+    return read_columns(path, labels)
+
+
 _hooks.restore = _restore
+_hooks.read_columns = _read_columns
 _hooks.notebook_html = _notebook_html

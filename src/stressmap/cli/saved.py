@@ -6,11 +6,14 @@ import warnings
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError, note
 from ..formats.document import STANDARD_INPUT
 from ..formats.options import Options
 from ..formats.positions import SavedCoordinates
 from ..problem import Problem
+from ..problem.nodes import to_floats
 from ..solving import Layout
 from ..solving.estimates import quickly_scored
 from ..solving.scoring import as_layout
@@ -27,7 +30,7 @@ def with_saved_flags(flags: dict[str, Any], stored: SavedCoordinates) -> dict[st
     reading = stored.facts.get("reading")
     saved = stored.facts | (reading if isinstance(reading, dict) else {})
     if saved.get("kind") != "similarities":
-        saved["conversion"] = None  # it is "z-scores" for standardised points
+        saved["conversion"] = None  # for points it only describes other options
     completed = dict(flags)
     for option in dataclasses.fields(Options):
         is_unset = flags[option.name] is option.default
@@ -41,7 +44,22 @@ def as_saved(problem: Problem, stored: SavedCoordinates, threads: int | None) ->
     problem = stored.scaled(problem)
     if stored.facts.get("estimated"):
         problem = quickly_scored(problem)
-    return as_layout(problem, stored.for_all(problem), threads)
+    result = as_layout(problem, stored.for_all(problem), threads)
+    return _with_eigenvalues(result, stored)
+
+
+def _with_eigenvalues(result: Layout, stored: SavedCoordinates) -> Layout:
+    """The saved ones hold if each is still the sum of its axis's squares."""
+    saved = [stored.facts.get(name) for name in ("eigenvalues", "explained")]
+    if not all(isinstance(values, list) and len(values) == result.dim for values in saved):
+        return result
+    eigenvalues, explained = map(to_floats, saved)
+    if not np.isfinite([eigenvalues, explained]).all() or not is_reproduced(result, stored):
+        return result
+    errors = abs((result.coords**2).sum(axis=0) - eigenvalues)
+    if errors.max() > RELATIVE_TOLERANCE * eigenvalues.max():
+        return result
+    return dataclasses.replace(result, eigenvalues=eigenvalues, explained=explained)
 
 
 def is_reproduced(result: Layout, stored: SavedCoordinates) -> bool:

@@ -1,13 +1,28 @@
-"""What a command says about how its input was read, so that a wrong guess can be seen."""
+"""What a command says about how its input was read, and about what its map is worth."""
 
+import math
 from typing import Any
 
 from ..errors import listing
 from ..problem import Problem
+from ..solving import Layout
 from .reporting import Report
 
 # So many features are named, which keeps the summary to a line.
 SHOWN_FEATURES = 5
+# Likewise, the shares of so many axes are given.
+SHOWN_AXES = 5
+# Ecologists' rule of thumb for non-metric stress-1. Each verdict holds below its value.
+NON_METRIC_VERDICTS = {
+    0.05: "under 0.05 is usually called excellent",
+    0.1: "0.05 to 0.1 is usually called good",
+    0.2: "0.1 to 0.2 is usually called usable: trust the broad pattern, and not the details",
+    math.inf: "over 0.2 is usually called poor, though it rises with the number of items",
+}
+# Kruskal and Wish ask for more than so many items for each axis. Fewer fit well by chance.
+ITEMS_PER_AXIS = 4
+# Below this, an error would be printed as 0.0%.
+NEGLIGIBLE_STRESS = 0.0005
 
 
 def what_was_used(problem: Problem) -> dict[str, Any]:
@@ -18,6 +33,8 @@ def what_was_used(problem: Problem) -> dict[str, Any]:
     if features is not None:
         used["metric"] = features.metric
         used["features"] = problem.features
+        if features.transform is not None:
+            used["transform"] = str(features.transform)
     if features is not None or "labels" in roles:
         used["label_column"] = roles.get("labels")
     used |= {role: roles[role] for role in ("ends", "value") if role in roles}
@@ -52,3 +69,36 @@ def describe_reading(problem: Problem, report: Report) -> None:
         facts.append("edges are directed")
     if facts:
         report.say("; ".join(facts))
+
+
+def describe_quality(result: Layout, report: Report) -> None:
+    """What the stress means, and what the axes of a PCoA explain."""
+    if result.problem.objective.largest > 1 and math.isfinite(result.stress):
+        report.say(_meaning_of_stress(result))
+    if result.explained is not None and result.explained.any():
+        shares = [f"{share:.1%}" for share in result.explained[:SHOWN_AXES]]
+        if result.dim > SHOWN_AXES:
+            shares.append("...")
+        together = f" ({result.explained.sum():.1%} together)" if result.dim > 1 else ""
+        report.say(f"share of the trace on each PCoA axis: {', '.join(shares)}{together}")
+
+
+def _meaning_of_stress(result: Layout) -> str:
+    """The rule of thumb is for unweighted NMDS. Any other stress is a typical relative error."""
+    problem = result.problem
+    if problem.scaling == "ordinal" and problem.objective.largest <= ITEMS_PER_AXIS * result.dim:
+        return "with so few items, a non-metric stress says little"
+    is_unweighted = problem.weighting == "absolute" and problem.node_weights is None
+    if problem.scaling == "ordinal" and is_unweighted and problem.kind != "graph":
+        limit = min(limit for limit in NON_METRIC_VERDICTS if result.stress < limit)
+        return f"for NMDS, a stress of {NON_METRIC_VERDICTS[limit]}"
+    targets = "the input's" if problem.scaling == "ratio" else f"their {problem.scaling} fit"
+    if result.stress < NEGLIGIBLE_STRESS:
+        return f"the drawn distances all but match {targets}"
+    error = f"{result.stress:.0%}" if result.stress >= 0.1 else f"{result.stress:.1%}"
+    meaning = f"the drawn distances differ from {targets} by about {error}"
+    if result.method.split("+")[-1] == "classical" and problem.scaling == "ratio":
+        return f"{meaning}, which PCoA does not try to minimise"
+    if problem.kind == "graph" and problem.weighting == "relative" and result.dim == 2:
+        return f"{meaning}; 20% to 40% is usual for a network, and less for a mesh or a tree"
+    return meaning

@@ -190,3 +190,8 @@ def distinct_names(header: Sequence[str]) -> list[str]:
             name = f"{name} ({number})"
         names[name] = None
     return list(names)
+
+
+def names_a_gap(cell: str) -> bool:
+    """In a column of classes. Unlike among numbers, "none" and "-" are values there."""
+    return cell.lower() in ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "?")

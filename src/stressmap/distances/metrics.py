@@ -10,6 +10,7 @@ from ..arrays import Array, power_of_two_near
 from ..errors import InputError
 from ..pickling import Stored
 from .block_kernels import products_to_distances
+from .shared_columns import SharedColumns
 from .streamed import SparseProducts, Streamed
 
 
@@ -92,4 +93,4 @@ class NamedMetric(Stored, stored_as="named metric"):
         return block
 
 
-Metric = Products | NamedMetric | Streamed | SparseProducts
+Metric = Products | NamedMetric | SharedColumns | Streamed | SparseProducts

@@ -12,7 +12,7 @@ from ..runtime.job import Job
 from .metrics import (
     Metric,
     NamedMetric,  # noqa: F401 (pickles without a format version look for it here)
-    Products,  # noqa: F401 (likewise)
+    Products,
 )
 from .source import NEGLIGIBLE, Block, Source, join
 from .streamed import Streamed, row_blocks
@@ -41,6 +41,19 @@ class PointSource(Source, stored_as="points"):
     def whole(cls, metric: Metric) -> "PointSource":
         nodes = np.arange(metric.points.shape[0])
         return cls(metric, nodes, float(metric(nodes[:1], nodes).max(initial=0)))
+
+    @property
+    def is_euclidean(self) -> bool:
+        """Whether the distances are the straight lines between `coordinates`."""
+        metric = self.metric
+        if isinstance(metric, Streamed):
+            metric = metric.compare(metric.take(self.nodes[:1]), metric.labels[self.nodes[:1]])
+        return isinstance(metric, Products) and not metric.squared
+
+    def coordinates(self, nodes: Array) -> Array:
+        """Some nodes' prepared rows, if the source `is_euclidean`."""
+        rows = self.metric.take(self.nodes[nodes])
+        return rows * self.metric.unit if isinstance(self.metric, Products) else rows
 
     def subset(self, nodes: Array) -> "PointSource":
         return replace(self, nodes=self.nodes[nodes])

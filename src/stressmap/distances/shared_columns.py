@@ -14,6 +14,8 @@ CELLS_AT_ONCE = 2**18
 # These are a root of a sum over the columns. As in R's dist and scikit-learn's nan_euclidean, the
 # sum is scaled up to all columns, so that rows with many gaps do not seem close to everything.
 ROOTS = {"euclidean": 2, "minkowski": 2, "sqeuclidean": 1, "cityblock": 1, "canberra": 1}
+# These are computed here, and the others by SciPy.
+BY_FORMULA = "euclidean", "sqeuclidean", "cityblock", "braycurtis"
 
 
 @dataclass(eq=False)
@@ -22,17 +24,22 @@ class SharedColumns(Stored, stored_as="shared columns"):
 
     points: Array
     metric: Any
-    """One of SciPy's names, or a function of two rows."""
+    """One of SciPy's names, "gower", or a function of two rows."""
 
     def __call__(self, rows: Array, columns: Array) -> Array:
         return self.from_others(self.points[rows], columns)
+
+    def take(self, rows: Array) -> Array:
+        return self.points[rows]
 
     def from_others(self, points: Array, columns: Array) -> Array:
         others = self.points[columns]
         width = points.shape[1]
         shared = (~np.isnan(points)).astype(float) @ (~np.isnan(others)).T
         with np.errstate(all="ignore"):
-            if self.metric in ("euclidean", "sqeuclidean", "cityblock", "braycurtis"):
+            if self.metric == "gower":
+                block = _gower_sums(points, others) / shared
+            elif self.metric in BY_FORMULA:
                 size = max(CELLS_AT_ONCE // max(others.size, 1), 1)
                 block = np.vstack([self._by_formula(part, others) for part in chunks(points, size)])
             else:
@@ -66,6 +73,23 @@ class SharedColumns(Stored, stored_as="shared columns"):
                     second = others[columns][:, both]
                     block[rows[:, None], columns] = cdist(first, second, self.metric)
         return block
+
+
+def _gower_sums(points: Array, others: Array) -> Array:
+    """Numbers have been scaled to a range of 1, and classes are whole numbers.
+
+    So a difference that is cut off at 1 serves for both, and for a new value outside the range.
+    """
+    sums = np.zeros((len(points), len(others)))
+    size = max(CELLS_AT_ONCE // max(len(others), 1), 1)
+    other_columns = np.ascontiguousarray(others.T)
+    for rows, part in zip(chunks(points, size), chunks(sums, size), strict=True):
+        differences = np.empty(part.shape)
+        for column, other_column in zip(rows.T, other_columns, strict=True):
+            np.subtract(column[:, None], other_column, out=differences)
+            np.minimum(np.abs(differences, out=differences), 1, out=differences)
+            part += np.fmax(differences, 0, out=differences)  # fmax turns NaN into 0
+    return sums
 
 
 def _patterns(points: Array) -> list[tuple[Array, Array]]:

@@ -41,6 +41,7 @@ def build(origin: Origin, kind: str, content: Content, options: Options) -> Prob
             standardize=options.standardize,
             columns=content.columns,
             missing=options.missing or "refuse",
+            transform=options.transform,
         )
     parsed.attributes = attributes
     problem = Problem(**parsed.finished(kind, options.weighting, weights, attributes=None))

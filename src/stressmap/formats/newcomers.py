@@ -60,6 +60,8 @@ def _features(
     features = problem.provenance.features
     allows_gaps = features is not None and features.allows_gaps
     options = Options("points", missing="pairwise" if allows_gaps else None, **carried)
+    if features is not None and features.metric == "gower":  # it decides which columns are read
+        options.metric = features.metric
     names = problem.features
     if name in TABLE_FORMATS and not (name == "JSON" and is_biom(load_json(document))):
         table = load_table(document, name, Options())

@@ -1,12 +1,13 @@
 """A second table, of what is known about each node."""
 
+import os
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from ..columns.names import LABEL_NAMES, distinct_names, plain_name
-from ..errors import counted, listing
+from ..errors import counted, listing, note
 from ..matching import ABSENT, all_spellings, match
 from .document import load
 from .identify import identify
@@ -48,6 +49,15 @@ def join_nodes(
             values = [*table.cells[top:, index].as_attribute().tolist(), None]
             columns[name] = [values[row] for row in row_of]
     return labels, columns
+
+
+def read_columns(path: str | os.PathLike[str], labels: list[Hashable]) -> dict[str, list[Any]]:
+    """The columns of such a table for the nodes of a finished problem."""
+    notes: list[str] = []
+    _, columns = join_nodes(labels, Options(nodes=path), notes, can_add=False)
+    for message in notes:
+        note(message)
+    return columns
 
 
 def _load_table(options: Options) -> Table:

@@ -8,6 +8,7 @@ from typing import Any
 from ..columns.choosing import Choice, parts_of
 from ..errors import InputError, listing
 from ..problem.gaps import checked_treatment
+from ..problem.preparing.transforms import Transform
 
 MATRIX_KINDS = "distances", "similarities"
 KINDS = ("graph", *MATRIX_KINDS, "points")
@@ -22,7 +23,7 @@ IMPLIED = {
     "directed": "graph",
 }
 # These apply only to points as well. They do not imply it, or a matrix would pass for points.
-FOR_POINTS = "transpose", "exclude", "missing"
+FOR_POINTS = "transpose", "exclude", "missing", "transform"
 # These may name several columns.
 LISTS = "columns", "exclude", "ends"
 
@@ -55,6 +56,7 @@ class Options:
     ends: Choice | None = None
     value: Column = None
     directed: bool | None = None
+    transform: str | None = None
 
     def __post_init__(self) -> None:
         if self.kind is not None and self.kind not in KINDS:
@@ -68,6 +70,8 @@ class Options:
         missing = "refuse" if self.missing is None else self.missing
         treatment, _ = checked_treatment(missing, metric=None)
         self.missing = None if treatment == "refuse" else treatment
+        if self.transform is not None:
+            Transform.named(self.transform)  # a wrong name is refused before the file is read
         if self.directed not in (None, True, False):
             raise InputError(f"directed must be True, False or None, not {self.directed!r}")
         if self.length and self.strength:
@@ -105,6 +109,11 @@ class Options:
     @property
     def allows_gaps(self) -> bool:
         return checked_treatment(self.missing or "refuse", self.metric)[0] != "refuse"
+
+    @property
+    def takes_classes(self) -> bool:
+        """Whether columns of classes are features too."""
+        return isinstance(self.metric, str) and self.metric.lower() == "gower"
 
     @property
     def named_columns(self) -> list[str]:

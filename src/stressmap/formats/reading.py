@@ -40,6 +40,7 @@ def read(
     ends: Columns | None = None,
     value: str | int | None = None,
     directed: bool | None = None,
+    transform: str | None = None,
 ) -> Problem:
     """Read a graph, distances, similarities or points from a file.
 
@@ -64,7 +65,8 @@ def read(
     strength : str, int or bool, optional
         As `length`, for values that are larger where two nodes are closer. Give only one of them.
     metric : str or callable, optional
-        For points: one of SciPy's names, or a function of two rows. By default "euclidean".
+        For points: one of SciPy's names, "bray", "aitchison", "gower", or a function of two rows.
+        By default "euclidean". With "gower", columns of classes are features too.
     columns : str, int or sequence, optional
         For points: the features, as a list or as text such as "a,b,5-9". By default, the columns
         that hold measurements.
@@ -104,6 +106,9 @@ def read(
         The column that holds a pair's distance or similarity.
     directed : bool, optional
         Whether a graph's edges have a direction. By default as its format says, and otherwise not.
+    transform : str, optional
+        For points: "sqrt", "log1p", "presence", "total", "wisconsin", "hellinger" or "clr", or
+        several joined by "+". `Problem.from_points` says what they do.
 
     Returns
     -------

@@ -14,8 +14,10 @@ from ..distances.streamed import Streamed, dense_rows
 from ..errors import InputError, listing
 from ..matching import match_all
 from ..problem import Problem
+from ..problem.features import Features
 from ..problem.frames import numeric_columns
 from ..problem.nodes import as_list, is_frame
+from ..problem.preparing.mixed import as_cells, coded_alike, may_hold_classes
 from ..problem.similarities import to_distances
 from ..problem.tables import real_array
 from .edges import Siblings, edge_rows
@@ -75,8 +77,10 @@ def _from_features(problem: Problem, new: Any, labels: Sequence[Hashable] | None
                 present = listing(new.columns)
                 raise InputError(f"the new table has no column {name!r}; it has {present}")
         new = new[features.names]
-    elif is_frame(new):
+    elif is_frame(new) and not features.classes:
         new = numeric_columns(new)
+    if features.classes is not None:
+        new = _with_codes(new, features)
     table: Any = new.tocsr() if scipy.sparse.issparse(new) else real_array(new, "the new table")
     if table.ndim == 1:
         is_one_item = features.count != 1 and table.size > 0
@@ -103,6 +107,18 @@ def _from_features(problem: Problem, new: Any, labels: Sequence[Hashable] | None
         return between.from_others(features.prepare(points, own), slots)
 
     return Newcomers(names, columns, rows, matches_duplicates=not features.allows_gaps)
+
+
+def _with_codes(new: Any, features: Features) -> Any:
+    """New rows for Gower's distance. The caller refuses a table of the wrong shape."""
+    cells = as_cells(new)
+    if scipy.sparse.issparse(cells) or not (features.classes or may_hold_classes(cells)):
+        return cells
+    if cells.ndim == 1 and cells.size:
+        cells = cells[:, None] if features.count == 1 else cells[None]
+    if cells.shape[1:] != (features.count,):
+        return np.zeros(cells.shape)
+    return coded_alike(cells, features.names, features.classes or {})
 
 
 def _from_distances(

@@ -13,16 +13,24 @@ from ..distances.shared_columns import SharedColumns
 from ..distances.streamed import dense_rows, row_blocks
 from ..errors import InputError, counted, listing
 from ..pickling import Stored
+from .preparing.transforms import BY_TOTAL, Transform
+from .preparing.variables import Classes
 
-# scikit-learn's names of metrics, and SciPy's for the same.
-OTHER_NAMES = {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean"}
+# scikit-learn's and vegan's names of metrics, and SciPy's for the same.
+OTHER_NAMES = {
+    "manhattan": "cityblock",
+    "l1": "cityblock",
+    "l2": "euclidean",
+    "bray": "braycurtis",
+    "bray-curtis": "braycurtis",
+}
 # SciPy's spellings of the two metrics that need statistics of the whole table.
 SEUCLIDEAN_NAMES = "seuclidean", "se", "s"
 MAHALANOBIS_NAMES = "mahalanobis", "mahal", "mah"
 # These depend only on a row's direction, so rows are scaled to length 1.
 BY_DIRECTION = "cosine", "correlation"
 # These follow from inner products, so a matrix product gives a block of them.
-BY_PRODUCTS = "euclidean", "sqeuclidean", *BY_DIRECTION
+BY_PRODUCTS = "euclidean", "sqeuclidean", "aitchison", *BY_DIRECTION
 # A note names at most so many rows.
 NAMED_ROWS = 5
 
@@ -33,13 +41,20 @@ class Features(Stored, stored_as="features"):
     """The number of columns."""
     names: list[Hashable] | None
     metric: Any
-    """A name in SciPy's spelling, or a function of two rows."""
+    """A name in SciPy's spelling, "aitchison", "gower", or a function of two rows."""
     steps: list[tuple[Array, Array]] = field(default_factory=list)
     """To standardise: what to subtract from each column, and then to divide it by."""
     options: dict[str, Any] = field(default_factory=dict)
     """Statistics of the whole table, which SciPy would estimate anew from each block."""
     allows_gaps: bool = False
     """Whether two rows are compared on the columns that both have."""
+    # Older pickles lack the next three, and get these defaults from the class.
+    transform: Transform | None = None
+    """It comes before the steps."""
+    classes: dict[int, Classes] | None = None
+    """For Gower's distance, the columns that hold the codes of classes."""
+    table: Any = None
+    """The rows in use, as they were given."""
     between: Any = field(init=False)
     """The distances between the table's rows, and from others to them."""
 
@@ -48,70 +63,122 @@ class Features(Stored, stored_as="features"):
             self.metric = OTHER_NAMES.get(self.metric.lower(), self.metric.lower())
         elif not callable(self.metric):
             raise InputError(f"metric must be a name or a callable, not {self.metric!r}")
+        if self.metric == "aitchison":  # the Euclidean distance between centred log-ratios
+            self.transform = self.transform or Transform([])
+            if not self.transform.takes_log_ratios:
+                self.transform.steps.append("clr")
+        if self.transform and self.classes:
+            column = min(self.classes)
+            name = self.names[column] if self.names else column
+            raise InputError(f"a transform is for abundances, but column {name!r} holds classes")
 
-    def learn(self, table: Any, labels: Array, standardize: bool) -> None:
+    @property
+    def takes_gaps(self) -> bool:
+        """Whether a row may have gaps, even if none of the table's has."""
+        return self.allows_gaps or self.metric == "gower"
+
+    def learn(self, table: Any, labels: Array, standardize: bool, notes: list[str]) -> None:
         """Check every row, and gather the statistics, a block of rows at a time."""
         n = len(labels)
         for rows in row_blocks(np.arange(n), self.count):
             self.check(dense_rows(table, rows), labels[rows])
         if not n:
             return
-        if standardize:
-            self._learn_z_scores(table, n)
+        self._learn_transform(table, labels, notes)
+        if self.metric == "gower":
+            self._learn_ranges(table, labels)
+        elif standardize:
+            self._learn_z_scores(table, labels)
         if self.metric in SEUCLIDEAN_NAMES:
-            variances = self._centred_squares(table, n) / max(n - 1, 1)
+            variances = self._centred_squares(table, labels) / max(n - 1, 1)
             self.options = {"V": np.where(variances > 0, variances, 1.0)}
         elif self.metric in MAHALANOBIS_NAMES:
-            self.options = {"VI": self._inverse_covariance(table, n)}
+            self.options = {"VI": self._inverse_covariance(table, labels)}
 
-    def _learn_z_scores(self, table: Any, n: int) -> None:
+    def _learn_transform(self, table: Any, labels: Array, notes: list[str]) -> None:
+        def blocks() -> Iterator[tuple[Array, Array]]:
+            for rows in row_blocks(np.arange(len(labels)), self.count):
+                yield dense_rows(table, rows), labels[rows]
+
+        if self.transform:
+            self.transform.learn(blocks, self.names, notes)
+
+    def _learn_ranges(self, table: Any, labels: Array) -> None:
+        """The step that brings numbers and ordered classes between 0 and 1."""
+        lowest = np.full(self.count, np.nan)
+        highest = np.full(self.count, np.nan)
+        for points in self._blocks(table, labels):
+            lowest = np.fmin(lowest, np.fmin.reduce(points))
+            highest = np.fmax(highest, np.fmax.reduce(points))
+        ranges = np.where(highest > lowest, highest - lowest, 1)
+        for column, classes in (self.classes or {}).items():
+            if not classes.are_ordered:
+                ranges[column] = 1
+        self.steps = [(np.nan_to_num(lowest), ranges)]
+
+    def _learn_z_scores(self, table: Any, labels: Array) -> None:
         """The steps to mean 0 and deviation 1. A constant column becomes 0."""
         # The first step brings each column within 1 of 0, so that no square overflows.
-        first_row = dense_rows(table, np.array([0]))[0]
-        block_sizes = (abs(points - first_row).max(axis=0) for points in self._blocks(table, n))
+        first_row = self._shifted(dense_rows(table, np.array([0])), labels)[0]
+        block_sizes = (
+            abs(points - first_row).max(axis=0) for points in self._blocks(table, labels)
+        )
         sizes = reduce(np.maximum, block_sizes)
         self.steps = [(first_row, np.where(sizes > 0, sizes, 1))]
-        mean = self._mean(table, n)
-        squares = sum(((points - mean) ** 2).sum(axis=0) for points in self._blocks(table, n))
-        self.steps.append((mean, np.where(sizes > 0, np.sqrt(squares / n), 1)))
+        mean = self._mean(table, labels)
+        squares = sum(((points - mean) ** 2).sum(axis=0) for points in self._blocks(table, labels))
+        self.steps.append((mean, np.where(sizes > 0, np.sqrt(squares / len(labels)), 1)))
 
-    def _inverse_covariance(self, table: Any, n: int) -> Array:
-        mean = self._mean(table, n)
+    def _inverse_covariance(self, table: Any, labels: Array) -> Array:
+        n = len(labels)
+        mean = self._mean(table, labels)
         root: Any = np.zeros((0, self.count))  # the R of the centred table's QR factorisation
-        for points in self._blocks(table, n):
+        for points in self._blocks(table, labels):
             root = np.linalg.qr(np.vstack((root, points - mean)), mode="r")
         if np.linalg.matrix_rank(root, rtol=max(n, self.count) * EPSILON) < self.count:
             raise InputError("mahalanobis needs more rows than columns, and no redundant column")
         return np.linalg.inv(root.T @ root / (n - 1))
 
-    def _blocks(self, table: Any, n: int) -> Iterator[Array]:
-        """The table's rows, after the steps that have been learnt so far."""
-        for rows in row_blocks(np.arange(n), self.count):
-            yield self._shifted(dense_rows(table, rows))
+    def _blocks(self, table: Any, labels: Array) -> Iterator[Array]:
+        """The table's rows, after the transform and the steps that have been learnt so far."""
+        for rows in row_blocks(np.arange(len(labels)), self.count):
+            yield self._shifted(dense_rows(table, rows), labels[rows])
 
-    def _mean(self, table: Any, n: int) -> Array:
-        return np.asarray(sum(points.sum(axis=0) for points in self._blocks(table, n)) / n)
+    def _mean(self, table: Any, labels: Array) -> Array:
+        sums = sum(points.sum(axis=0) for points in self._blocks(table, labels))
+        return np.asarray(sums) / len(labels)
 
-    def _centred_squares(self, table: Any, n: int) -> Array:
+    def _centred_squares(self, table: Any, labels: Array) -> Array:
         """Each column's sum of squared differences from its mean."""
-        mean = self._mean(table, n)
+        mean = self._mean(table, labels)
         return np.asarray(
-            sum(((points - mean) ** 2).sum(axis=0) for points in self._blocks(table, n))
+            sum(((points - mean) ** 2).sum(axis=0) for points in self._blocks(table, labels))
         )
 
-    def learn_despite_gaps(self, points: Array, standardize: bool) -> None:
+    def learn_despite_gaps(
+        self, points: Array, labels: list[Hashable], standardize: bool, notes: list[str]
+    ) -> None:
         """As `learn`, with each column's statistics taken from the cells that it has."""
         if self.metric in MAHALANOBIS_NAMES:
             raise InputError('mahalanobis needs whole rows; pass missing="drop"')
-        if standardize or self.metric in SEUCLIDEAN_NAMES:
-            known = np.ma.masked_invalid(points)
+        names = np.fromiter(labels, object, len(labels))
+        self._learn_transform(points, names, notes)
+        if self.transform and not set(BY_TOTAL).isdisjoint(self.transform.steps):
+            notes.append(
+                "a row with a gap was divided by the total of the values that it has, which "
+                "overstates their shares"
+            )
+        if self.metric == "gower":
+            self._learn_ranges(points, names)
+        elif standardize or self.metric in SEUCLIDEAN_NAMES:
+            known = np.ma.masked_invalid(self._shifted(points.copy(), labels))
             ddof = 1 if self.metric in SEUCLIDEAN_NAMES else 0  # as in SciPy
             deviations = known.std(axis=0, ddof=ddof).filled(0)
             self.steps = [(known.mean(axis=0).filled(0), np.where(deviations > 0, deviations, 1))]
 
     def check(self, points: Array, labels: Any) -> None:
         """Refuse the first cell that is infinite, or NaN where gaps are not allowed."""
-        is_bad = np.isinf(points) if self.allows_gaps else ~np.isfinite(points)
+        is_bad = np.isinf(points) if self.takes_gaps else ~np.isfinite(points)
         if not is_bad.any():
             return
         row, column = np.argwhere(is_bad)[0].tolist()
@@ -121,15 +188,22 @@ class Features(Stored, stored_as="features"):
         name = self.names[column] if self.names else column
         raise InputError(f"row {labels[row]!r}, column {name!r} is {points[row, column]}; {advice}")
 
-    def _shifted(self, points: Array) -> Array:
+    def abundances(self, rows: Array, labels: Any) -> Array:
+        """Some of the table's rows, transformed as far as that keeps them from going below 0."""
+        points = dense_rows(self.table, rows)
+        return self.transform.abundances(points, labels, self.names) if self.transform else points
+
+    def _shifted(self, points: Array, labels: Any) -> Array:
+        if self.transform:
+            self.transform.apply(points, labels, self.names)
         for shift, size in self.steps:
             points -= shift
             points /= size
         return points
 
     def prepare(self, points: Array, labels: Any) -> Array:
-        """Standardise or normalise float64 rows in place, as the metric needs them."""
-        self._shifted(points)
+        """Transform, standardise or normalise float64 rows in place, as the metric needs them."""
+        self._shifted(points, labels)
         if self.metric in BY_DIRECTION and len(points) and not self.allows_gaps:
             _to_directions(points, self.metric, labels)
         return points
@@ -138,7 +212,7 @@ class Features(Stored, stored_as="features"):
         self, points: Array, labels: Sequence[Hashable]
     ) -> Products | NamedMetric | SharedColumns:
         """The distances between prepared rows. It keeps `points`, and may change them."""
-        if self.allows_gaps:
+        if self.takes_gaps:
             metric = "euclidean" if self.metric in SEUCLIDEAN_NAMES else self.metric
             return SharedColumns(points, metric)
         if self.metric in BY_DIRECTION:
@@ -164,8 +238,8 @@ def _to_directions(points: Array, name: str, labels: Sequence[Hashable]) -> None
     points /= np.linalg.norm(points, axis=1, keepdims=True)
 
 
-def notes_on_abundances(table: Any, labels: Sequence[Hashable], standardize: bool) -> list[str]:
-    """Notes on what Bray-Curtis is not made for."""
+def notes_on_abundances(table: Any, labels: Sequence[Hashable], centred: str | None) -> list[str]:
+    """Notes on what Bray-Curtis is not made for. `centred` names what the values become, if so."""
     notes = []
     lowest = 0.0
     empty_rows: list[int] = []
@@ -173,13 +247,13 @@ def notes_on_abundances(table: Any, labels: Sequence[Hashable], standardize: boo
         points = dense_rows(table, rows)
         lowest = np.fmin.reduce(points, axis=None, initial=lowest)
         empty_rows += rows[~points.any(axis=1)].tolist()
-    if standardize or lowest < 0:
-        cause = "standardised values go below 0" if standardize else f"the least is {lowest:g}"
+    if centred or lowest < 0:
+        cause = f"{centred} go below 0" if centred else f"the least is {lowest:g}"
         notes.append(
             f"Bray-Curtis is for abundances, but some values are negative ({cause}), so the "
             "dissimilarities can exceed 1 and mean little. Use raw values, or another metric"
         )
-    if empty_rows and not standardize:
+    if empty_rows and not centred:
         which = listing((labels[row] for row in empty_rows), most=NAMED_ROWS)
         notes.append(
             f"all values are 0 in {counted(len(empty_rows), 'row')}, and Bray-Curtis puts such a "

@@ -21,12 +21,12 @@ PAIRS_AT_ONCE = 2**22
 
 
 def checked_treatment(missing: Any, metric: Any) -> tuple[str, Any]:
-    """scikit-learn's "nan_euclidean" is the Euclidean metric, taken pairwise."""
+    """Two metrics are pairwise by definition: Gower's, and scikit-learn's "nan_euclidean"."""
     if not isinstance(missing, str) or missing not in TREATMENTS:
         raise InputError(f"missing is {missing!r}; choose from {listing(TREATMENTS)}")
-    if isinstance(metric, str) and metric.lower() == "nan_euclidean":
+    if isinstance(metric, str) and metric.lower() in ("gower", "nan_euclidean"):
         treatment = "drop" if missing == "drop" else "pairwise"
-        return treatment, "euclidean"
+        return treatment, metric.lower().removeprefix("nan_")
     return missing, metric
 
 
@@ -79,7 +79,7 @@ def compare_pairwise(
             f"under half of the features are known in {counted(len(mostly_unknown), 'row')}, "
             f"whose place is therefore rough: {which}"
         )
-    features.learn_despite_gaps(points, standardize)
+    features.learn_despite_gaps(points, labels, standardize, notes)
     features.between = features.compare(features.prepare(points, labels), labels)
     return Pairwise(kept, _condensed(features.between, len(kept)))
 

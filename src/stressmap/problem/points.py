@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -11,11 +11,12 @@ from ..arrays import Array
 from ..columns.choosing import find_columns
 from ..distances.points import PointSource
 from ..distances.source import Source
-from ..distances.streamed import SparseProducts, Streamed, dense_rows
+from ..distances.streamed import SparseProducts, Streamed, dense_rows, row_blocks
 from ..errors import InputError
 from ..runtime import memory
 from .features import Features, notes_on_abundances
 from .frames import (
+    MOST_NOTES,
     columns_as_attributes,
     notes_on_features,
     numeric_columns,
@@ -26,6 +27,9 @@ from .gaps import checked_treatment, compare_pairwise, has_gaps, remaining_rows
 from .matrices import parse_distances
 from .nodes import as_list, is_frame, relabelled, take
 from .parsed import Parsed
+from .preparing.mixed import as_cells, coded, may_hold_classes, notes_on_names
+from .preparing.transforms import Transform
+from .preparing.variables import Classes
 from .tables import real_array
 
 # In cells. A larger table is read in place, which saves the memory of a copy, but prepares its
@@ -44,47 +48,91 @@ def parse_points(
     columns: list[Hashable] | None = None,
     exclude: Any = None,
     missing: str = "refuse",
+    transform: str | None = None,
 ) -> Parsed:
     """`columns` names the columns of an array. A DataFrame has names of its own."""
     missing, metric = checked_treatment(missing, metric)
+    steps = None if transform is None else Transform.named(transform)
     own_labels = None
     attributes = {}
-    notes: list[str] = []
     if is_frame(table):
         own_labels = as_list(table.index)
         attributes = columns_as_attributes(table, copy=table.size <= LARGEST_COPIED)
-        if exclude is not None:
-            table = without_columns(table, exclude)
-        table = without_empty_columns(numeric_columns(table))
-        values = _checked_table(table)
-        columns = as_list(table.columns)
-        notes += notes_on_features(values, columns, table.dtypes)
-    else:
-        values = _checked_table(table)
-        if exclude is not None:
-            values = _checked_table(values[:, _other_columns(values.shape[1], exclude)])
+    take_features = _mixed_features if metric == "gower" else _numeric_features
+    values, columns, classes, notes = take_features(table, columns, exclude)
     n = values.shape[0]
-    features = Features(values.shape[1], columns, metric)
+    features = Features(values.shape[1], columns, metric, transform=steps, classes=classes)
     labels = relabelled(own_labels or list(range(n)), labels, are_names=own_labels is not None)
+    standardize = standardize and metric != "gower"  # which scales each column by its range
 
     kept = None
     is_incomplete = np.zeros(n, bool) if missing == "refuse" else has_gaps(values)
     if features.metric == "braycurtis":
-        notes += notes_on_abundances(values, labels, standardize)
+        centred = "log-ratios" if steps and steps.takes_log_ratios else None
+        notes += notes_on_abundances(
+            values, labels, "standardised values" if standardize else centred
+        )
     with _explaining_unknown_metric(features.metric):
         if is_incomplete.any() and missing == "pairwise":
             pairwise = compare_pairwise(values, features, labels, standardize, notes)
             kept = pairwise.kept
+            values = values[kept]
             source = parse_distances(pairwise.distances, pair_weights=None, labels=None).source
         elif is_incomplete.any():
             kept = remaining_rows(is_incomplete, "a missing value", labels, notes)
-            source = _compare(values[kept], features, take(labels, kept), standardize)
+            values = values[kept]
+            source = _compare(values, features, take(labels, kept), standardize, notes)
         else:
-            source = _compare(values, features, labels, standardize)
-    conversion = "z-scores" if standardize else None
+            source = _compare(values, features, labels, standardize, notes)
+    features.table = values.copy() if n * features.count <= LARGEST_COPIED else values
+    changes = [str(features.transform or ""), "z-scores" if standardize else ""]
+    conversion = " then ".join(filter(None, changes)) or None
     return Parsed(
         source, labels, attributes, notes, features=features, conversion=conversion, kept=kept
     )
+
+
+class _Taken(NamedTuple):
+    """The columns of a table that are its features."""
+
+    values: Any
+    names: list[Hashable] | None
+    classes: dict[int, Classes] | None
+    notes: list[str]
+
+
+def _numeric_features(table: Any, names: list[Hashable] | None, exclude: Any) -> _Taken:
+    if not is_frame(table):
+        values = _checked_table(table)
+        if exclude is not None:
+            values = _checked_table(values[:, _other_columns(values.shape[1], exclude)])
+        return _Taken(values, names, classes=None, notes=[])
+    if exclude is not None:
+        table = without_columns(table, exclude)
+    table = without_empty_columns(numeric_columns(table))
+    values = _checked_table(table)
+    names = as_list(table.columns)
+    return _Taken(values, names, classes=None, notes=notes_on_features(values, names, table.dtypes))
+
+
+def _mixed_features(table: Any, names: list[Hashable] | None, exclude: Any) -> _Taken:
+    """Columns of classes are features too."""
+    cells = as_cells(table)
+    if not may_hold_classes(cells):
+        return _numeric_features(cells, names, exclude)
+    if is_frame(cells):
+        cells = without_empty_columns(cells if exclude is None else without_columns(cells, exclude))
+        names = as_list(cells.columns)
+    elif exclude is not None:
+        cells = np.atleast_2d(cells.T).T
+        cells = cells[:, _other_columns(cells.shape[1], exclude)]
+    values, classes = coded(cells, names)
+    notes = notes_on_names(values, names, classes)[:MOST_NOTES]
+    if is_frame(cells):
+        measured = [index for index in range(values.shape[1]) if index not in classes]
+        numbers = cells.iloc[:, measured]
+        notes += notes_on_features(values[:, measured], as_list(numbers.columns), numbers.dtypes)
+    return _Taken(_checked_table(values), names, classes, notes)
 
 
 def _checked_table(table: Any) -> Any:
@@ -105,17 +153,23 @@ def _other_columns(width: int, exclude: Any) -> Array:
     return np.setdiff1d(np.arange(width), find_columns(numbers, exclude))
 
 
-def _compare(values: Any, features: Features, labels: list[Hashable], standardize: bool) -> Source:
+def _compare(
+    values: Any, features: Features, labels: list[Hashable], standardize: bool, notes: list[str]
+) -> Source:
     """The distances between rows without gaps. It also sets `features.between`."""
     n = len(labels)
     is_sparse = scipy.sparse.issparse(values)
     is_large = n * features.count > LARGEST_COPIED and not callable(features.metric)
     is_wide = is_sparse and is_large and features.count > WIDEST_MADE_DENSE and not standardize
-    if is_wide and features.metric in ("euclidean", "sqeuclidean", "cosine"):
+    keeps_zeros = not (features.transform and features.transform.takes_log_ratios)
+    names = np.fromiter(labels, object, n)
+    if is_wide and keeps_zeros and features.metric in ("euclidean", "sqeuclidean", "cosine"):
+        if features.transform:
+            features.learn(values, names, standardize, notes)
+            values = _sparse_abundances(values, features, names)
         features.between = _sparse_products(values, features, labels)
     else:
-        names = np.fromiter(labels, object, n)
-        features.learn(values, names, standardize)
+        features.learn(values, names, standardize, notes)
         streamed = Streamed(values, names, features.prepare, features.compare)
         if is_large:
             features.between = streamed
@@ -123,6 +177,13 @@ def _compare(values: Any, features: Features, labels: list[Hashable], standardiz
             memory.require(16 * n * features.count, f"a working copy of {n:,} points")
             features.between = streamed.copied()
     return _source(features, labels)
+
+
+def _sparse_abundances(table: Any, features: Features, labels: Array) -> Any:
+    """The transformed table, of which only a block of rows is ever dense."""
+    blocks = row_blocks(np.arange(len(labels)), features.count)
+    prepared = (features.prepare(dense_rows(table, rows), labels[rows]) for rows in blocks)
+    return scipy.sparse.vstack(list(map(scipy.sparse.csr_array, prepared)))
 
 
 def _sparse_products(table: Any, features: Features, labels: list[Hashable]) -> SparseProducts:
@@ -170,6 +231,6 @@ def _explaining_unknown_metric(metric: Any) -> Iterator[None]:
         if isinstance(error, InputError) or callable(metric):
             raise
         raise InputError(
-            f"cannot use the metric {metric!r} ({error}). Names are those of "
+            f"cannot use the metric {metric!r} ({error}). Names are aitchison, gower and those of "
             "scipy.spatial.distance.cdist, such as euclidean, cosine, cityblock or braycurtis"
         ) from None

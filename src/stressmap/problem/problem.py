@@ -65,7 +65,7 @@ class Problem(Stored, stored_as="problem"):
     features : list or None
         The names of the columns in use, if the input is a table with names.
     conversion : str or None
-        How the values were changed first, such as "1 - s" or "z-scores".
+        How the values were changed first, such as "1 - s", "hellinger" or "z-scores".
     notes : tuple of str
         What is worth knowing about how the input was read. Each was also a `Note` warning.
     scaling : {"ratio", "interval", "ordinal"}
@@ -358,6 +358,7 @@ class Problem(Stored, stored_as="problem"):
         table: Table,
         metric: Metric = "euclidean",
         *,
+        transform: str | None = None,
         standardize: bool = False,
         exclude: Columns | None = None,
         missing: Missing = "refuse",
@@ -374,10 +375,21 @@ class Problem(Stored, stored_as="problem"):
             A DataFrame's index gives the labels, its numeric columns the features, and all its
             columns the attributes.
         metric : str or callable, default "euclidean"
-            A name that `scipy.spatial.distance.cdist` takes, such as "cosine" or "braycurtis",
-            or a function of two rows.
+            A name that `scipy.spatial.distance.cdist` takes, such as "cosine" or "braycurtis"
+            ("bray" for short), or a function of two rows. "aitchison" is the Euclidean distance
+            after "clr". "gower" is for mixed tables: columns of text, booleans or categories are
+            features too, and cells may be missing.
+        transform : str, optional
+            What is done to abundances first: one of these names, or several joined by "+".
+
+            - "sqrt" and "log1p" take the root of each value, or the logarithm of 1 more;
+            - "presence" gives 1 for any value above 0;
+            - "total" divides each row by its sum, and "hellinger" takes the root of that;
+            - "wisconsin" divides each column by its maximum, and then each row by its sum;
+            - "clr" gives centred log-ratios. Counts with zeros get a pseudocount of 1 and a note,
+              and "clr:0.5" states another.
         standardize : bool, default False
-            Whether to give each feature mean 0 and standard deviation 1 first.
+            Whether to give each feature mean 0 and standard deviation 1, after any transform.
         exclude : str, int or sequence of them, optional
             Columns that are not features: names, numbers from 1, or text such as "a,b,5-9".
         missing : {"refuse", "drop", "pairwise"}, default "refuse"
@@ -402,6 +414,7 @@ class Problem(Stored, stored_as="problem"):
         ------
         InputError
             If the metric is unknown, or a cell is infinite, or NaN while `missing` is "refuse".
+            With a transform, also if a value is negative, or a row of zeros would be divided.
 
         See Also
         --------
@@ -415,9 +428,20 @@ class Problem(Stored, stored_as="problem"):
         array([ 0.,  5., 10.])
         >>> sm.Problem.from_points(table, metric="cityblock").distances()[0].round(3)
         array([ 0.,  7., 14.])
+        >>> counts = [[1, 3], [20, 60], [5, 0]]
+        >>> sm.Problem.from_points(counts, "bray", transform="total").distances()[0]
+        array([0.  , 0.  , 0.75])
+        >>> sm.Problem.from_points([[0, "oak"], [5, "oak"], [10, "ash"]], "gower").distances()[0]
+        array([0.  , 0.25, 1.  ])
         """
         parsed = parse_points(
-            table, metric, labels, standardize=standardize, exclude=exclude, missing=missing
+            table,
+            metric,
+            labels,
+            standardize=standardize,
+            exclude=exclude,
+            missing=missing,
+            transform=transform,
         )
         return cls(**parsed.finished("points", weighting, node_weights, attributes))
 

@@ -11,6 +11,7 @@ from ..errors import whole_number
 from ..methods import Method
 from ..methods.core.base import Needs
 from ..methods.core.task import Anchors
+from ..methods.pcoa.exact import EXPLAINED, ending_exactly
 from ..methods.wrappers.anchored import Anchored
 from ..methods.wrappers.nonmetric import NonMetric
 from ..problem import Problem
@@ -18,9 +19,11 @@ from ..runtime import memory
 from ..runtime.job import Abandoned, Job
 from ..runtime.seeds import random_entropy
 from .arranging.framing import arrange
+from .arranging.orientation import TIED
 from .best_runs import BestOfRestarts
 from .caveats import caveats
 from .duplicates import merge_duplicates
+from .eigenvalues import EQUAL_EIGENVALUES, eigenvalues_and_shares, explained_share
 from .estimates import estimated_on, quickly_scored, scored_after_stop
 from .restarts import ComponentSolver
 from .result import Layout
@@ -78,7 +81,16 @@ def solve(
         best.notes.add(SHORT_OF_MEMORY.format(n=solver.largest))
 
     membership = solver.membership[merged_into]
-    coords = arrange(best.coords[merged_into], membership, anchors, gap=solver.source.spacing)
+    details = best.details()
+    share = explained_share(problem, solver, reported=details.pop(EXPLAINED, None))
+    coords = arrange(
+        best.coords[merged_into],
+        membership,
+        anchors,
+        gap=solver.source.spacing,
+        tolerance=TIED if share is None else EQUAL_EIGENVALUES,
+    )
+    eigenvalues, explained = eigenvalues_and_shares(coords, share)
 
     # The problem may come from an earlier Layout, and remember the sample that it was scored on.
     problem = estimated_on(problem, rows=0)
@@ -97,17 +109,22 @@ def solve(
         method=chosen.name if is_sampled else method.name,
         seed=entropy,
         seconds=time.perf_counter() - started,
-        details=best.details(),
+        details=details,
         standard_error=fit.standard_error,
         pins=pins,
         notes=tuple(sorted(best.notes)),
+        eigenvalues=eigenvalues,
+        explained=explained,
     )
 
 
 def _wrapped(method: Method, problem: Problem, dim: int, anchors: Anchors | None) -> Method:
     """The user's method, inside the wrappers for starts, pins and non-metric scaling."""
+    has_pins = anchors is not None and not np.isnan(anchors.pins).all()
+    if not has_pins and problem.scaling == "ratio":  # either would add a descent at the end
+        method = ending_exactly(method)
     if anchors is not None:
-        method = Anchored(method, has_pins=not np.isnan(anchors.pins).all())
+        method = Anchored(method, has_pins=has_pins)
     if problem.scaling != "ratio":
         method = NonMetric(method, problem.scaling, problem.ties)
         method.check(max(problem.objective.largest, 2), dim)

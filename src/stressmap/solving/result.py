@@ -63,6 +63,11 @@ class Layout(Stored, stored_as="layout"):
         Where nodes were pinned, and NaN where they were free.
     notes : tuple of str
         What the input leaves open in this map. Each was also a `Note` warning.
+    eigenvalues : ndarray of shape (dim,) or None
+        After classical scaling (PCoA), those of the axes, in the input's units squared. An axis
+        without a positive one is not used, and has 0. None unless the axes are exact eigenvectors.
+    explained : ndarray of shape (dim,) or None
+        Each of those as a fraction of the trace, which is the sum of all eigenvalues.
 
     See Also
     --------
@@ -96,6 +101,8 @@ class Layout(Stored, stored_as="layout"):
     standard_error: float = 0.0
     pins: Array | None = None
     notes: tuple[str, ...] = ()
+    eigenvalues: Array | None = None
+    explained: Array | None = None
 
     @property
     def labels(self) -> list[Hashable]:

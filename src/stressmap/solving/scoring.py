@@ -211,9 +211,11 @@ def as_layout(problem: Problem, coords: Any, threads: int | None = None) -> Layo
 
 
 def at_coords(result: Layout, coords: Array) -> Layout:
-    """The same layout at other coordinates, and so with another energy."""
+    """The same layout at other coordinates, and so with another energy and no eigenvalues."""
     coords = np.ascontiguousarray(coords)
     fit = score(result.problem, coords)
+    if not np.array_equal(coords, result.coords):
+        result = replace(result, eigenvalues=None, explained=None)
     return replace(
         result,
         coords=coords,

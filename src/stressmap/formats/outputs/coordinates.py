@@ -67,6 +67,9 @@ def problem_facts(problem: Problem) -> dict[str, Any]:
 def layout_facts(result: Layout) -> dict[str, Any]:
     names = ("dim", "method", "seed", "energy", "stress", "estimated", "standard_error", "runs")
     facts = problem_facts(result.problem) | {name: getattr(result, name) for name in names}
+    if result.eigenvalues is not None and result.explained is not None:
+        facts["eigenvalues"] = result.eigenvalues.tolist()
+        facts["explained"] = result.explained.tolist()
     return facts | {
         "details": dict(result.details),
         "settings": dict(result.settings),

@@ -12,6 +12,7 @@ from ...columns.names import distinct_names
 from ...columns.roles import Role, Sample, Verdict, judge_columns
 from ...errors import InputError
 from ..options import Options
+from ..tables.cells import Cells
 from ..tables.table import Table
 
 # The most notes on doubtful columns. More would miss fewer, and bury the other notes.
@@ -55,6 +56,8 @@ def choose_features(table: Table, top: int, options: Options) -> Chosen:
         features = [k for k in find_columns(names, options.columns) if k not in excluded]
     else:
         features = [k for k, found in enumerate(verdicts) if found.is_feature and k not in excluded]
+    if options.takes_classes and not options.columns and not options.transpose:
+        features = sorted(features + _class_columns(table, top, verdicts, excluded, label))
     chosen = Chosen(names, verdicts, features, label)
     if not features:
         raise table.error(
@@ -65,6 +68,30 @@ def choose_features(table: Table, top: int, options: Options) -> Chosen:
         doubts = (_doubt(table, top, chosen, k) for k in range(table.width) if k not in excluded)
         table.origin.notes += list(filter(None, doubts))[:MOST_NOTES]
     return chosen
+
+
+def _class_columns(
+    table: Table, top: int, verdicts: list[Verdict], excluded: set[int], label: int | None
+) -> list[int]:
+    """Columns of text or of numbered classes, except the first that can serve as the labels."""
+    found = []
+    for index, verdict in enumerate(verdicts):
+        if index in excluded or verdict.is_feature:
+            continue
+        column = table.cells[top:, index]
+        if verdict.role is Role.LABEL and label is None and is_distinct(column):
+            label = index
+        elif verdict.role is Role.CLASS or holds_text(column):
+            found.append(index)
+    return found
+
+
+def is_distinct(column: Cells) -> bool:
+    return len(column.distinct()[0]) == len(column)
+
+
+def holds_text(column: Cells) -> bool:
+    return bool(column.is_text.sum() > column.is_number.sum())
 
 
 def _sample(table: Table, top: int, excluded: set[int]) -> Sample:
@@ -94,6 +121,14 @@ def _doubt(table: Table, top: int, chosen: Chosen, index: int) -> str | None:
     """A note on a column whose role may be wrong."""
     verdict = chosen.verdicts[index]
     name = chosen.names[index]
+    column = table.cells[top:, index]
+    # Words are plainly not numbers, but "5 km" may be meant as one.
+    is_like_a_number = column[0].is_text and _NUMERIC_START.match(column[0].text)
+    example = column[0].text[:20] if is_like_a_number else ""
+    if not verdict.is_feature and index in chosen.features:  # for Gower's distance
+        if is_like_a_number:
+            return f"column {name!r} is taken as classes, since it holds text such as {example!r}"
+        return None
     if verdict.reason and verdict.is_feature:
         return (
             f"column {name!r} is used as a feature, but it {verdict.reason}. If it is not a "
@@ -105,11 +140,8 @@ def _doubt(table: Table, top: int, chosen: Chosen, index: int) -> str | None:
             f"not used as features: column {name!r}, which {verdict.reason}. If it is a "
             f"measurement, pass --columns {with_it}"
         )
-    # Words are plainly not features, but "5 km" may be meant as one.
-    column = table.cells[top:, index]
-    if verdict.role is Role.LABEL and column[0].is_text and _NUMERIC_START.match(column[0].text):
-        is_plain_label = index == 0 and top and len(column.distinct()[0]) == len(column)
+    if verdict.role is Role.LABEL and is_like_a_number:
+        is_plain_label = index == 0 and top and is_distinct(column)
         if not is_plain_label:
-            example = column[0].text[:20]
             return f"not used as features: column {name!r}, which holds text such as {example!r}"
     return None

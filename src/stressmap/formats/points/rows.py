@@ -11,7 +11,8 @@ from ..checks import first_true
 from ..content import Points
 from ..options import Options
 from ..tables.table import Table
-from .features import Chosen, choose_features
+from .classes import mixed_values, starts_with_names
+from .features import Chosen, choose_features, is_distinct
 from .transposed import read_transposed
 
 _SAMPLE_NAME = re.compile(r"(sample|[sed]rr|gsm)[\W_]*[0-9]", re.IGNORECASE)
@@ -21,12 +22,17 @@ _SHORT_SAMPLE_NAME = re.compile(r"[sS][0-9]+")
 def read_points(table: Table, top: int, options: Options) -> Points:
     if options.transpose:
         return read_transposed(table, top, options)
+    if options.takes_classes and not top:
+        top = int(starts_with_names(table, options))
     chosen = choose_features(table, top, options)
     body = table.cells[top:]
     names = chosen.names
     features = chosen.features
-    _refuse_row_of_text(table, top, features)
-    values = table.finite_numbers(top, features, allow_gaps=options.allows_gaps)
+    if options.takes_classes:
+        values = mixed_values(table, top, chosen, options)
+    else:
+        _refuse_row_of_text(table, top, features)
+        values = table.finite_numbers(top, features, allow_gaps=options.allows_gaps)
 
     attributes: dict[str, Any] = dict.fromkeys(names)
     attributes.update(zip((names[index] for index in features), values.T, strict=True))
@@ -34,7 +40,7 @@ def read_points(table: Table, top: int, options: Options) -> Points:
         column = body[:, index]
         is_label = index == chosen.stated_label
         attributes[names[index]] = column.texts() if is_label else column.as_attribute()
-    _note_odd_rows(table, values)
+    _note_odd_rows(table, body.values[:, features] if values.dtype == object else values)
     if top and not options.columns:
         _note_samples_in_columns(table, chosen)
     labels = _labels(table, top, chosen)
@@ -57,7 +63,7 @@ def _labels(table: Table, top: int, chosen: Chosen) -> list[Any] | None:
     """Those of the first column that is no feature and tells all rows apart."""
     for index in chosen.label_candidates:
         column = table.cells[top:, index]
-        if (table.is_labelled and not index) or len(column.distinct()[0]) == len(column):
+        if (table.is_labelled and not index) or is_distinct(column):
             table.origin.roles["labels"] = chosen.names[index]
             return column.texts()
     return None

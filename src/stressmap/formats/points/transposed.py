@@ -43,10 +43,21 @@ def read_transposed(table: Table, top: int, options: Options) -> Points:
     attributes.update(zip((names[row] for row in features), values, strict=True))
     for row in set(range(len(body))) - set(features):
         attributes[names[row]] = block[row].as_attribute()
+    if options.takes_classes and not wanted_rows:
+        _note_rows_of_text(table, block, names, left_out | set(features))
     labels = [header[index] for index in chosen.features] if top else None
     _note_odd_margins(table, names[features[-1]] if row_names else "", labels or [])
     feature_names = [names[row] for row in features] if row_names else None
     return Points(values.T, labels, attributes, feature_names)  # type: ignore[arg-type]
+
+
+def _note_rows_of_text(table: Table, block: Cells, names: list[str], settled: set[int]) -> None:
+    rows = [row for row in np.flatnonzero(block.is_text.any(axis=1)) if row not in settled]
+    if rows:
+        table.origin.note(
+            "in a transposed table, Gower's distance takes only rows of numbers, so these are not "
+            f"features: {listing(names[row] for row in rows)}"
+        )
 
 
 def _note_odd_margins(table: Table, last_feature: str, labels: list[str]) -> None:

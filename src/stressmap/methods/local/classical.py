@@ -45,10 +45,14 @@ class Classical(Method):
     """Classical scaling, also known as principal coordinates analysis (PCoA).
 
     The axes are the leading eigenvectors of the double-centred squared distances. This does not
-    minimise the energy, but it is exact for distances that fit the dimension. Above 1,000 nodes it
-    is pivot MDS, from the distances of 256 random nodes. It ignores weights and any start, and
-    fills missing distances with the lengths of paths through known ones. Its names are "classical"
-    and "pcoa".
+    minimise the energy, but it is exact for distances that fit the dimension. The result has the
+    axes' `eigenvalues`, and the shares that they have `explained`. It ignores weights and any
+    start, and fills missing distances with the lengths of paths through known ones. Its names are
+    "classical" and "pcoa".
+
+    Above 1,000 nodes it becomes pivot MDS, from the distances of 256 random nodes, in three cases:
+    as the start of another method, with missing distances, and if all pairs do not fit in memory.
+    The last two get a note.
 
     References
     ----------
@@ -91,10 +95,25 @@ def _classical_scaling(
     task: Task, pivot_count: int, rng: np.random.Generator, job: Job, is_rough: bool = False
 ) -> Array:
     pivot_count = min(max(pivot_count, PIVOTS_PER_AXIS * task.dim), task.n)
-    needed_bytes = BYTES_PER_DISTANCE * pivot_count * task.n
-    memory.require(needed_bytes, f"classical scaling of {task.n:,} nodes")
     has_all_rows = pivot_count == task.n
     pivots = np.arange(task.n) if has_all_rows else rng.choice(task.n, pivot_count, replace=False)
+    products = inner_products(task, pivots, job, is_rough=is_rough)
+    axes = min(task.dim, pivot_count)
+    coords = np.zeros((task.problems, task.dim, task.n))
+    if has_all_rows and is_rough and task.n > LARGEST_WITHOUT_ITERATION:
+        coords[:, :axes] = _by_subspace_iteration(products, axes)
+    elif has_all_rows:
+        coords[:, :axes] = from_inner_products(products, axes)
+    else:
+        coords[:, :axes] = [_from_pivots(rows, pivots, axes) for rows in products]
+    job.advance("classical", 0.5)
+    return coords
+
+
+def inner_products(task: Task, pivots: Array, job: Job, is_rough: bool = False) -> Array:
+    """(problems, pivots, n): those that the distances from the pivots imply."""
+    needed_bytes = BYTES_PER_DISTANCE * len(pivots) * task.n
+    memory.require(needed_bytes, f"classical scaling of {task.n:,} nodes")
     distances = task.rows(pivots)
     if is_rough:
         distances = rounded(distances)
@@ -109,21 +128,12 @@ def _classical_scaling(
     # Double centring, in place, turns squared distances into inner products.
     products = np.square(distances, out=distances)
     products -= products.sum(axis=2, keepdims=True) / task.n
-    products -= products.sum(axis=1, keepdims=True) / pivot_count
+    products -= products.sum(axis=1, keepdims=True) / len(pivots)
     products *= -0.5
-    axes = min(task.dim, pivot_count)
-    coords = np.zeros((task.problems, task.dim, task.n))
-    if has_all_rows and is_rough and task.n > LARGEST_WITHOUT_ITERATION:
-        coords[:, :axes] = _by_subspace_iteration(products, axes)
-    elif has_all_rows:
-        coords[:, :axes] = _from_inner_products(products, axes)
-    else:
-        coords[:, :axes] = [_from_pivots(rows, pivots, axes) for rows in products]
-    job.advance("classical", 0.5)
-    return coords
+    return products
 
 
-def _from_inner_products(products: Array, axes: int) -> Array:
+def from_inner_products(products: Array, axes: int) -> Array:
     """The coordinates whose inner products best match each matrix of a stack."""
     n = products.shape[1]
     if n > LARGEST_SOLVED_IN_FULL:
@@ -144,13 +154,13 @@ def _from_inner_products(products: Array, axes: int) -> Array:
 
 
 def _by_subspace_iteration(products: Array, axes: int) -> Array:
-    """About `_from_inner_products`. The nodes are shuffled, so the first columns are a sample."""
+    """About `from_inner_products`. The nodes are shuffled, so the first columns are a sample."""
     basis = products[:, :, : 2 * axes + SPARE_COLUMNS]
     for _ in range(ITERATIONS):
         basis = products @ basis
     basis = np.linalg.qr(basis)[0]
     transposed = basis.swapaxes(1, 2)
-    return _from_inner_products(transposed @ products @ basis, axes) @ transposed
+    return from_inner_products(transposed @ products @ basis, axes) @ transposed
 
 
 def _from_pivots(products: Array, pivots: Array, axes: int) -> Array:
@@ -172,7 +182,7 @@ def _from_pivots(products: Array, pivots: Array, axes: int) -> Array:
     # The inner products within the subspace that best give those of the pivots.
     gram = np.linalg.lstsq(at_pivots.T, left_vectors * singular_values)[0]
     symmetric = (gram + gram.T) / 2
-    found = _from_inner_products(symmetric[None], min(axes, len(kept)))[0] @ basis
+    found = from_inner_products(symmetric[None], min(axes, len(kept)))[0] @ basis
     coords[: len(found)] = found
     return coords
 

@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import Array, first_members
 from ...methods.core.task import Anchors
 from ..tasks import stacks
-from .orientation import order_axes, orient
+from .orientation import TIED, order_axes, orient
 from .packing import LEAST_GAP, pack
 
 # How a component is anchored. These are bits, so it may have both a start and pins.
@@ -29,13 +29,18 @@ def anchor_kinds(anchors: Anchors | None, membership: Array) -> Array:
     return kinds
 
 
-def arrange(coords: Array, membership: Array, anchors: Anchors | None, gap: float) -> Array:
-    """The final (n, dim) map. `gap` is a usual distance between neighbours. Changes `coords`."""
+def arrange(
+    coords: Array, membership: Array, anchors: Anchors | None, gap: float, tolerance: float = TIED
+) -> Array:
+    """The final (n, dim) map. Changes `coords`.
+
+    `gap` is a usual distance between neighbours, and `tolerance` is as for `orient`.
+    """
     kinds = anchor_kinds(anchors, membership)
     for stack in stacks(membership):
         free = stack[kinds[membership[stack[:, 0]]] == FREE]
         if len(free):
-            coords[free] = orient(coords[free])
+            coords[free] = orient(coords[free], tolerance)
     has_several = len(kinds) > 1
     if anchors is None or not kinds.any():
         return order_axes(pack(coords, membership, gap)) if has_several else coords

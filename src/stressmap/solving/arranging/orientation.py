@@ -13,15 +13,18 @@ SYMMETRIC = 1e-3
 OFF_CENTRE = 0.1
 
 
-def orient(coords: Array) -> Array:
-    """Centre (components, n, dim) coordinates, turn them to principal axes and fix the signs."""
+def orient(coords: Array, tolerance: float = TIED) -> Array:
+    """Centre (components, n, dim) coordinates, turn them to principal axes and fix the signs.
+
+    Two axes whose variances differ by less than the share `tolerance` count as equal.
+    """
     coords = coords - coords.mean(axis=1, keepdims=True)
     sizes = np.abs(coords).max(axis=(1, 2), keepdims=True)
     sizes[sizes == 0] = 1
     scaled = coords / sizes
     variances, axes = np.linalg.eigh(scaled.transpose(0, 2, 1) @ scaled)
     coords = coords @ axes[:, :, ::-1]
-    tied = variances[:, 0] > (1 - TIED) * variances[:, -1]
+    tied = variances[:, 0] > (1 - tolerance) * variances[:, -1]
     if coords.shape[2] == 2 and tied.any():
         turned = _turn_isotropic(coords[tied] / sizes[tied], variances[tied, ::-1])
         coords[tied] = turned * sizes[tied]

@@ -1,0 +1,1 @@
+"""Classical scaling as a final map, with its eigenvalues."""

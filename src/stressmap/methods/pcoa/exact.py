@@ -1,0 +1,140 @@
+"""Classical scaling as a final map: exact at any size that memory allows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...distances.points import PointSource
+from ...distances.source import Source
+from ...distances.streamed import row_blocks
+from ...runtime import memory
+from ...runtime.job import Abandoned, Job
+from ..core.base import Chain, Method
+from ..core.task import Task
+from ..local.classical import LARGEST_EXACT, NOISE, Classical, from_inner_products, inner_products
+from .lanczos import basis_size, leading_eigenpairs
+from .squares import BYTES_PER_PAIR, SquaredDistances
+
+# The detail that an exact run reports: the share of the trace that its axes hold together.
+EXPLAINED = "explained"
+# Euclidean distances between rows of up to so many columns need no pairs, since their principal
+# coordinates are the rows' principal components. That takes time as the cube of the width.
+WIDEST_BY_COMPONENTS = 1000
+# The peak memory of a full eigendecomposition, for each cell of the matrix.
+BYTES_PER_CELL = 32
+APPROXIMATE = "this classical scaling of {n:,} items is an approximation, since {reason}"
+
+
+@dataclass
+class PrincipalCoordinates(Classical):
+    """What `Classical` stands for where nothing follows it. A start has no need to be exact."""
+
+    def run(self, task: Task, start: Array | None, rng: np.random.Generator, job: Job) -> Array:
+        source = task.source
+        if source is None or task.n <= LARGEST_EXACT:
+            return _from_full_matrix(task, job)
+        if isinstance(source, PointSource) and _has_few_coordinates(source):
+            return _from_components(task, source, job)
+        # With very many axes, Lanczos would hold most of a full basis.
+        is_dense = 2 * basis_size(task.dim) > task.n
+        if source.has_missing:
+            reason = "some distances are missing"
+        elif not _fits(task.n**2 * (BYTES_PER_CELL if is_dense else BYTES_PER_PAIR // 2)):
+            reason = "all their pairs do not fit in memory"
+        else:
+            try:
+                return _from_full_matrix(task, job) if is_dense else _by_lanczos(task, source, job)
+            except Abandoned:
+                reason = "it was stopped early"
+        task.notes.add(APPROXIMATE.format(n=task.n, reason=reason))
+        return super().run(task, start, rng, job)
+
+
+def ending_exactly(method: Method) -> Method:
+    """The same method, with `PrincipalCoordinates` if its last step is classical scaling."""
+    if isinstance(method, Chain):
+        return Chain((*method.steps[:-1], ending_exactly(method.steps[-1])))
+    return PrincipalCoordinates() if type(method) is Classical else method
+
+
+def ends_exactly(method: Method) -> bool:
+    if isinstance(method, Chain):
+        return ends_exactly(method.steps[-1])
+    return isinstance(method, PrincipalCoordinates)
+
+
+def _fits(size: int) -> bool:
+    """Half of the memory is left for the input and for other programs."""
+    if size <= memory.ALWAYS_FREE:
+        return True
+    return size <= min(memory.limit_bytes() / 2, memory.available_bytes())
+
+
+def _report(task: Task, coords: Array, traces: Array) -> None:
+    """An axis's eigenvalue is the sum of its squares."""
+    shares = (coords**2).sum(axis=(1, 2)) / np.where(traces > 0, traces, 1)
+    for details, share in zip(task.details, shares.tolist(), strict=True):
+        details[EXPLAINED] = share
+
+
+def _from_full_matrix(task: Task, job: Job) -> Array:
+    products = inner_products(task, np.arange(task.n), job)
+    axes = min(task.dim, task.n)
+    coords = np.zeros((task.problems, task.dim, task.n))
+    if task.n <= LARGEST_EXACT:
+        coords[:, :axes] = from_inner_products(products, axes)
+    else:
+        coords[:, :axes] = job.detached(lambda: from_inner_products(products, axes))
+    job.advance("classical", 0.5)
+    _report(task, coords, traces=np.trace(products, axis1=1, axis2=2))
+    return coords
+
+
+def _has_few_coordinates(source: PointSource) -> bool:
+    return source.metric.points.shape[1] <= WIDEST_BY_COMPONENTS and source.is_euclidean
+
+
+def _from_components(task: Task, source: PointSource, job: Job) -> Array:
+    """Principal component analysis, in three passes over the rows."""
+    width = source.metric.points.shape[1]
+    blocks = row_blocks(np.arange(task.n), width)
+
+    def points(rows: Array) -> Array:
+        job.advance("classical", len(rows) / task.n / 3)
+        return source.coordinates(rows) / task.unit
+
+    mean = sum(points(rows).sum(axis=0) for rows in blocks) / task.n
+    scatter = np.zeros((width, width))
+    for rows in blocks:
+        centred = points(rows) - mean
+        scatter += centred.T @ centred
+    values, vectors = np.linalg.eigh(scatter)
+    axes = vectors[:, values > NOISE * values[-1]][:, ::-1][:, : task.dim]
+    coords = np.zeros((1, task.dim, task.n))
+    for rows in blocks:
+        coords[0][: axes.shape[1], rows] = ((points(rows) - mean) @ axes).T
+    _report(task, coords, traces=np.array([np.trace(scatter)]))
+    return coords
+
+
+def _by_lanczos(task: Task, source: Source, job: Job) -> Array:
+    squares = SquaredDistances(source.in_memory(), task.unit, job.part(0.5).abandonable())
+
+    def multiply(vectors: Array) -> Array:
+        """By the double-centred matrix, which is never formed."""
+        images = squares.times(vectors - vectors.mean(axis=0), job)
+        return -0.5 * (images - images.mean(axis=0))
+
+    values, vectors, has_converged = leading_eigenpairs(multiply, task.n, task.dim, job)
+    if job.stopping and not has_converged:
+        raise Abandoned  # pivots give a better map than the first few products do
+    lengths = np.sqrt(np.where(values > NOISE * abs(values[0]), values, 0))
+    coords = (vectors * lengths).T[None].copy()
+    job.advance("classical", 0.5)
+    if has_converged:
+        _report(task, coords, traces=np.array([squares.total / task.n]))
+    else:
+        reason = "its eigenvalues lie too close together to tell the axes apart"
+        task.notes.add(APPROXIMATE.format(n=task.n, reason=reason))
+    return coords

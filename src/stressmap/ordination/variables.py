@@ -1,0 +1,178 @@
+"""The variables to fit, from whatever form they came in, with one value for each item."""
+
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import hooks
+from ..arrays import Array
+from ..columns.names import names_a_gap
+from ..errors import InputError, counted, listing, note
+from ..matching import ABSENT, match, match_some
+from ..problem import Problem
+from ..problem.nodes import as_list, is_frame, is_keyed, keys_and_values, per_node, to_floats
+from ..problem.preparing.variables import MixedCells, Variable, as_classes, as_variable
+
+# With fewer values, any variable fits perfectly.
+FEWEST_VALUES = 3
+# A note names at most so many items or columns.
+NAMED = 5
+
+
+class _Unfit(InputError):
+    """A column says nothing about a map."""
+
+
+def variables_of(problem: Problem, table: Any, classes: Any) -> dict[Hashable, Variable]:
+    """A column that cannot be fitted is refused if it was named, and otherwise skipped."""
+    names = _attribute_names(problem, table)
+    columns = _columns(problem, table, names)
+    numbered = [classes] if isinstance(classes, str) else list(classes)
+    for name in numbered:
+        if name not in columns:
+            raise InputError(
+                f"classes: there is no variable {name!r}; there are {listing(columns)}"
+            )
+    variables = {}
+    reasons = []
+    for name, (column, rows) in columns.items():
+        try:
+            variable = as_classes(column, name) if name in numbered else as_variable(column, name)
+            if rows is not None:  # ABSENT is the last place
+                variable = variable._replace(values=np.append(variable.values, np.nan)[rows])
+            _check(variable, name, problem.labels)
+            variables[name] = variable
+        except (_Unfit, MixedCells) as error:
+            if names is not None:
+                raise InputError(str(error)) from None
+            reasons.append(str(error))
+    why = "; ".join(reasons[:NAMED]) + ("; ..." if len(reasons) > NAMED else "")
+    if not variables:
+        raise InputError(f"there is no variable to fit: {why or _why_none(table)}")
+    if reasons:
+        note(f"skipped {counted(len(reasons), 'variable')}: {why}")
+    return variables
+
+
+def _why_none(table: Any) -> str:
+    if table is None:
+        return "the items have no attributes but their features. Give a table of variables"
+    return "the table has no columns"
+
+
+def _attribute_names(problem: Problem, table: Any) -> list[str] | None:
+    """The attributes that `table` names, or None if it is not names."""
+    if table is None or isinstance(table, os.PathLike) or is_keyed(table):
+        return None
+    if isinstance(table, str) and table not in problem.attributes and os.path.exists(table):
+        return None
+    names = list(table) if isinstance(table, Iterable) and not isinstance(table, str) else [table]
+    for name in names:
+        if not isinstance(name, str):
+            raise InputError(
+                "the variables must be a DataFrame, a path, names of attributes, or columns under "
+                'their names, such as {"pH": values}'
+            )
+        if name not in problem.attributes:
+            what = "file or attribute" if isinstance(table, str) else "attribute"
+            raise InputError(
+                f"there is no {what} {name!r}; the attributes are {listing(problem.attributes)}"
+            )
+    return names
+
+
+def _columns(
+    problem: Problem, table: Any, names: list[str] | None
+) -> dict[Hashable, tuple[Any, Array | None]]:
+    """Each column with each item's row in it, or with None if it is in the items' order."""
+    labels = problem.labels
+    if table is None or names is not None:
+        chosen = _other_attributes(problem) if names is None else names
+        columns = {name: problem.attributes[name] for name in chosen}
+        is_from_file = bool(problem.provenance.reading)
+        return {k: (_with_gaps(v) if is_from_file else v, None) for k, v in columns.items()}
+    if isinstance(table, str | os.PathLike):
+        return {k: (_with_gaps(v), None) for k, v in hooks.read_columns(table, labels).items()}
+    if is_frame(table):
+        if not table.columns.is_unique:
+            repeated = table.columns[table.columns.duplicated()][0]
+            raise InputError(f"the table has more than one column {repeated!r}")
+        table = _indexed_by_label(table, labels)
+        rows = _rows("the table", labels, as_list(table.index), is_index=True)
+        return {name: (column, rows) for name, column in table.items()}
+    if not isinstance(table, Mapping):  # a Series
+        table = {"variable" if table.name is None else table.name: table}
+    return {
+        name: _one_column(f"column {name!r}", column, problem) for name, column in table.items()
+    }
+
+
+def _other_attributes(problem: Problem) -> list[str]:
+    """The map was made from its features, so a test of those against it would mean nothing."""
+    used = {*map(str, problem.features or ()), problem.provenance.roles.get("labels")}
+    return [name for name in problem.attributes if name not in used]
+
+
+def _with_gaps(cells: list[Any]) -> list[Any]:
+    """A file's column of text keeps its NA as it was typed."""
+    return [None if isinstance(cell, str) and names_a_gap(cell) else cell for cell in cells]
+
+
+def _indexed_by_label(frame: Any, labels: list[Hashable]) -> Any:
+    """A DataFrame whose index only counts its rows may have the labels in a column."""
+    counting = list(range(len(frame)))
+    if as_list(frame.index) != counting or labels == list(range(len(labels))):
+        return frame
+    for place, (name, column) in enumerate(frame.items()):
+        is_text = column.dtype.kind == "O"
+        if is_text or place == 0:  # elsewhere, numbers may be ranks that look like labels
+            is_found = match(labels, [cell if _is_key(cell) else None for cell in column]) != ABSENT
+            if is_found.all() or (is_text and is_found.mean() > 0.5):
+                return frame.set_index(name)
+    return frame
+
+
+def _is_key(cell: Any) -> bool:
+    return isinstance(cell, str | int | float)
+
+
+def _one_column(what: str, column: Any, problem: Problem) -> tuple[Any, Array | None]:
+    if is_keyed(column):
+        keys, cells = keys_and_values(column)
+        is_series = not isinstance(column, Mapping)
+        return column if is_series else cells, _rows(what, problem.labels, keys, is_index=is_series)
+    cells = per_node(what, column, problem.labels, problem.attributes)
+    # An array or a Categorical says by its type what it holds.
+    return column if getattr(column, "ndim", None) == 1 else cells, None
+
+
+def _rows(what: str, labels: list[Hashable], keys: list[Hashable], *, is_index: bool) -> Array:
+    rows = match_some(what, labels, keys, is_index=is_index)
+    absent = np.flatnonzero(rows == ABSENT)
+    if len(absent):
+        some = listing((labels[item] for item in absent), NAMED)
+        note(f"{what} lacks {counted(len(absent), 'item')}, which the fit leaves out: {some}")
+    return rows
+
+
+def _check(variable: Variable, name: Hashable, labels: list[Hashable]) -> None:
+    values = variable.values
+    if np.isinf(values).any():
+        raise InputError(f"column {name!r} is infinite for {labels[np.isinf(values).argmax()]!r}")
+    known = values[~np.isnan(values)]
+    distinct = len(np.unique(known))
+    if len(known) < FEWEST_VALUES:
+        raise _Unfit(f"column {name!r} has fewer than {FEWEST_VALUES} values")
+    if distinct == 1:
+        raise _Unfit(f"column {name!r} is constant")
+    if variable.classes is None:
+        return
+    # One cell such as "<0.1" makes a file's whole column text.
+    is_word = np.isnan(to_floats(variable.classes.names))
+    if is_word.any() and 2 * np.count_nonzero(~is_word) > len(known):
+        word = variable.classes.names[is_word.argmax()]
+        raise _Unfit(f"column {name!r} holds both numbers and {word!r}")
+    if distinct == len(known):
+        raise _Unfit(f"column {name!r} has a class of its own for each item")

@@ -1,0 +1,1 @@
+"""What is done to a table's cells before its rows are compared."""
