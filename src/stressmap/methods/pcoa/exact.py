@@ -10,7 +10,7 @@ from ...distances.source import Source
 from ...distances.streamed import row_blocks
 from ...runtime import memory
 from ...runtime.job import Abandoned, Job
-from ..core.base import Chain, Method
+from ..core.base import Chain, Method, Needs, Wrapper
 from ..core.task import Task
 from ..local.classical import LARGEST_EXACT, NOISE, Classical, from_inner_products, inner_products
 from .lanczos import basis_size, leading_eigenpairs
@@ -27,13 +27,18 @@ APPROXIMATE = "this classical scaling of {n:,} items is an approximation, since 
 
 
 @dataclass
-class PrincipalCoordinates(Classical):
-    """What `Classical` stands for where nothing follows it. A start has no need to be exact."""
+class PrincipalCoordinates(Wrapper):
+    """Goes around `Classical` where nothing follows it. A start has no need to be exact."""
+
+    needs = Needs.ROWS
 
     def run(self, task: Task, start: Array | None, rng: np.random.Generator, job: Job) -> Array:
         source = task.source
         if source is None or task.n <= LARGEST_EXACT:
-            return _from_full_matrix(task, job)
+            coords = self.inner.run(task, start, rng, job)
+            squares = task.rows(np.arange(task.n)) ** 2
+            _report(task, coords, traces=squares.sum(axis=(1, 2)) / (2 * task.n))
+            return coords
         if isinstance(source, PointSource) and _has_few_coordinates(source):
             return _from_components(task, source, job)
         # With very many axes, Lanczos would hold most of a full basis.
@@ -48,14 +53,14 @@ class PrincipalCoordinates(Classical):
             except Abandoned:
                 reason = "it was stopped early"
         task.notes.add(APPROXIMATE.format(n=task.n, reason=reason))
-        return super().run(task, start, rng, job)
+        return self.inner.run(task, start, rng, job)
 
 
 def ending_exactly(method: Method) -> Method:
-    """The same method, with `PrincipalCoordinates` if its last step is classical scaling."""
+    """The same method, with `PrincipalCoordinates` around its last step if that is classical."""
     if isinstance(method, Chain):
         return Chain((*method.steps[:-1], ending_exactly(method.steps[-1])))
-    return PrincipalCoordinates() if type(method) is Classical else method
+    return PrincipalCoordinates(method) if type(method) is Classical else method
 
 
 def ends_exactly(method: Method) -> bool:
@@ -82,10 +87,7 @@ def _from_full_matrix(task: Task, job: Job) -> Array:
     products = inner_products(task, np.arange(task.n), job)
     axes = min(task.dim, task.n)
     coords = np.zeros((task.problems, task.dim, task.n))
-    if task.n <= LARGEST_EXACT:
-        coords[:, :axes] = from_inner_products(products, axes)
-    else:
-        coords[:, :axes] = job.detached(lambda: from_inner_products(products, axes))
+    coords[:, :axes] = job.detached(lambda: from_inner_products(products, axes))
     job.advance("classical", 0.5)
     _report(task, coords, traces=np.trace(products, axis1=1, axis2=2))
     return coords

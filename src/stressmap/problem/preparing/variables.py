@@ -90,8 +90,8 @@ def as_numbers(column: Any, name: Hashable) -> Array:
     dtype = getattr(column, "dtype", None)
     kind = getattr(dtype, "kind", "O")
     if kind in "mM":
-        times = np.asarray(getattr(column, "values", column))
-        return (times - np.zeros((), times.dtype)).astype("m8[us]") / np.timedelta64(1, "s")
+        times = np.asarray(column, f"{kind}8[us]")
+        return (times - np.zeros((), times.dtype)) / np.timedelta64(1, "s")
     if not (isinstance(dtype, np.dtype) and is_real(dtype)):
         column = np.fromiter(cells_of(column), object)
     return real_array(column, f"column {name!r}").astype(np.float64)
