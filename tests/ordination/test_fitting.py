@@ -119,6 +119,11 @@ def test_booleans_are_classes_and_dates_are_numbers(result):
     assert fits["day"].r2 == pytest.approx(fits["pH"].r2)
 
 
+def test_a_class_in_two_spellings_gets_a_note(result):
+    with pytest.warns(sm.Note, match="'Peat' and 'peat' as two classes"):
+        sm.fit_variables(result, {"soil": ["Peat", *SOIL[1:]]})
+
+
 def test_an_unused_axis_takes_no_part():
     drawn = map_of(np.arange(8.0) ** 2)
     assert_allclose(abs(sm.fit_variables(drawn, {"pH": PH})["pH"].direction), [1, 0], atol=1e-12)
@@ -196,6 +201,14 @@ def test_scores_weigh_by_abundances_that_are_not_centred(options, weights, form)
     table *= np.float64(0)  # the problem has its own copy
     scores = sm.feature_scores(pickle.loads(pickle.dumps(drawn)))
     assert_allclose([scores[k] for k in range(5)], weighted_means(drawn, weights), atol=1e-12)
+
+
+def test_expanded_scores_have_the_weighted_mean_and_variance_of_the_items():
+    drawn = map_of(COUNTS)
+    scores = np.array(list(sm.feature_scores(drawn, expand=True).values()))
+    for power in 1, 2:
+        found = np.average(scores**power, axis=0, weights=COUNTS.sum(axis=0))
+        assert_allclose(found, np.average(drawn.coords**power, axis=0, weights=COUNTS.sum(axis=1)))
 
 
 def test_scores_leave_out_gaps_classes_and_absent_features():

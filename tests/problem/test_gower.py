@@ -112,6 +112,8 @@ def test_new_rows_may_have_gaps_new_classes_and_larger_values(old, file):
 
 
 def test_doubtful_columns_get_a_note(file):
+    with pytest.warns(sm.Note, match="'leaf' has 'Broad' and 'broad' as two classes"):
+        from_points(TREES.assign(leaf=["Broad", *["broad"] * 5]), "gower")
     with pytest.warns(sm.Note, match="'tree' is used as a feature, but each row has a class"):
         from_points(TREES.reset_index(), "gower")
     with pytest.warns(
@@ -124,6 +126,8 @@ def test_doubtful_columns_get_a_note(file):
 
 
 def test_refusals(file):
+    with pytest.raises(sm.InputError, match="a header but no data"):
+        sm.read(file("tree,height,leaf\n"), metric="gower")
     mistyped = TREES.assign(height=[21, 18, "tall", 4, 5, 6])
     with pytest.raises(sm.InputError, match="'height' holds both numbers and 'tall'"):
         from_points(mistyped, "gower")

@@ -176,3 +176,5 @@ def _check(variable: Variable, name: Hashable, labels: list[Hashable]) -> None:
         raise _Unfit(f"column {name!r} holds both numbers and {word!r}")
     if distinct == len(known):
         raise _Unfit(f"column {name!r} has a class of its own for each item")
+    for message in variable.classes.notes(name):
+        note(message)

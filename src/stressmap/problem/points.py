@@ -27,7 +27,7 @@ from .gaps import checked_treatment, compare_pairwise, has_gaps, remaining_rows
 from .matrices import parse_distances
 from .nodes import as_list, is_frame, relabelled, take
 from .parsed import Parsed
-from .preparing.mixed import as_cells, coded, may_hold_classes, notes_on_names
+from .preparing.mixed import as_cells, coded, may_hold_classes, notes_on_classes
 from .preparing.transforms import Transform
 from .preparing.variables import Classes
 from .tables import real_array
@@ -127,7 +127,7 @@ def _mixed_features(table: Any, names: list[Hashable] | None, exclude: Any) -> _
         cells = np.atleast_2d(cells.T).T
         cells = cells[:, _other_columns(cells.shape[1], exclude)]
     values, classes = coded(cells, names)
-    notes = notes_on_names(values, names, classes)[:MOST_NOTES]
+    notes = notes_on_classes(values, names, classes)[:MOST_NOTES]
     if is_frame(cells):
         measured = [index for index in range(values.shape[1]) if index not in classes]
         numbers = cells.iloc[:, measured]

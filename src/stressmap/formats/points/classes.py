@@ -15,8 +15,10 @@ def starts_with_names(table: Table, options: Options) -> bool:
 
     A column's name is not among its classes, while a first row's classes mostly come again.
     """
-    if options.header is not None or table.height < 2 or not table.cells[0].is_text.all():
+    if options.header is not None or not table.cells[0].is_text.all():
         return False
+    if table.height == 1:
+        return True
     codes = [table.cells[:, index].distinct()[1] for index in range(table.width)]
     repeating = [column for column in codes if column.max() + 1 < len(column)]
     return bool(repeating) and not any(column[0] in column[1:] for column in repeating)

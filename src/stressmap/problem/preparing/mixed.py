@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse
 
 from ...arrays import Array
+from ...columns.roles import FEWEST_ROWS_TO_JUDGE
 from ...errors import InputError
 from ..nodes import is_frame, is_real
 from .variables import Classes, as_numbers, as_variable
@@ -51,16 +52,21 @@ def coded_alike(cells: Any, names: Sequence[Hashable] | None, classes: dict[int,
     return values
 
 
-def notes_on_names(
+def notes_on_classes(
     values: Array, names: Sequence[Hashable] | None, classes: dict[int, Classes]
 ) -> list[str]:
-    """A column of names puts all items equally far apart, and so only dilutes the others."""
-    return [
-        f"column {names[index] if names else index!r} is used as a feature, but each row has a "
-        "class of its own. If these are names, exclude the column"
-        for index, found in classes.items()
-        if not found.are_ordered and 3 < len(values) == len(set(values[:, index].tolist()))
-    ]
+    notes = []
+    for index, found in classes.items():
+        name = names[index] if names else index
+        notes += found.notes(name)
+        # A column of names puts all items equally far apart, and so only dilutes the others.
+        is_distinct = FEWEST_ROWS_TO_JUDGE <= len(values) == len(np.unique(values[:, index]))
+        if is_distinct and not found.are_ordered:
+            notes.append(
+                f"column {name!r} is used as a feature, but each row has a class of its own. If "
+                "these are names, exclude the column"
+            )
+    return notes
 
 
 def _columns(cells: Any) -> list[Any]:

@@ -1,5 +1,6 @@
 """A column of numbers or of classes, with gaps, as an array of floats."""
 
+import unicodedata
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -33,6 +34,16 @@ class Classes(Stored, stored_as="classes"):
             unknown = next(cell for cell in distinct if code_of[cell] == ABSENT)
             raise InputError(f"{unknown!r} has no place among the ordered classes {self.names}")
         return np.array([code_of.get(cell, np.nan) for cell in cells], np.float64)
+
+    def notes(self, column: Hashable) -> list[str]:
+        """A note on the first two classes that may be one, typed in two ways."""
+        spelt: dict[str, str] = {}
+        for name in self.names:
+            if isinstance(name, str):
+                plain = unicodedata.normalize("NFKC", name).casefold().strip(" .")
+                if spelt.setdefault(plain, name) != name:
+                    return [f"column {column!r} has {spelt[plain]!r} and {name!r} as two classes"]
+        return []
 
 
 class Variable(NamedTuple):
