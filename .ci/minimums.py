@@ -7,5 +7,5 @@ EXTRAS = "dask", "pandas", "parquet", "sklearn"
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 optional = [line for extra in EXTRAS for line in project["optional-dependencies"][extra]]
-for requirement in [*project["dependencies"], *optional, "networkx>=3.4"]:
+for requirement in [*project["dependencies"], *optional]:
     print(requirement.replace(">=", "=="))

@@ -98,10 +98,17 @@ def test_binary_tables(tmp_path):
 
 @pytest.mark.parametrize(
     "suffix",
-    ["csv", "json", "npy", "graphml", "gexf", "gml", "cyjs", "dot", "svg", "png", "pdf", "html"],
+    [
+        *("csv", "json", "npy", "graphml", "gexf", "gml", "cyjs", "dot"),
+        *("svg", "png", "pdf", "eps", "tiff", "html"),
+    ],
 )
 def test_writing(tmp_path, suffix):
     sm.write(sm.layout(nx.petersen_graph()), path := tmp_path / f"map.{suffix}", color="degree")
+    assert path.stat().st_size > 100
+    result = sm.layout(nx.MultiDiGraph([*nx.petersen_graph().edges, (1, 0), (0, 0)]))
+    options = {"groups": "community", "size": range(10), "edge_width": range(17), "title": "A"}
+    sm.write(result, path, **options, edge_color=np.arange(17) / 3, figsize=(4, 3), dpi=50)
     assert path.stat().st_size > 100
 
 
@@ -110,6 +117,8 @@ def test_the_command(tmp_path):
     made = json.loads(command("layout", source, "-o", saved, "--json").stdout)
     assert json.loads(command("score", source, saved, "--json").stdout)["energy"] == made["energy"]
     assert "stress-1" in command("diagnose", source, saved, "-o", tmp_path / "a.png").stdout
+    drawn = command("draw", source, saved, "--vectors", "a", "-o", tmp_path / "a.eps")
+    assert "r2" in drawn.stderr and drawn.returncode == 0
     assert command("place", source, saved, source).stdout.count("\n") == 6
 
 

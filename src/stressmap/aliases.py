@@ -74,3 +74,15 @@ PerNode: TypeAlias = str | ArrayLike | Sequence[object] | Mapping[Hashable, obje
 NodeAttributes: TypeAlias = Mapping[str, PerNode] | DataFrame
 Positions: TypeAlias = ArrayLike | Mapping[Hashable, ArrayLike] | DataFrame | Series
 """An (n, dim) array in the problem's order, or positions by label."""
+PerEdge: TypeAlias = (
+    str | ArrayLike | Sequence[object] | Mapping[tuple[Hashable, ...], object] | Series
+)
+"""An edge attribute's name, a value for each edge in the input's order, or values by pair."""
+Color: TypeAlias = str | tuple[float, ...]
+"""As matplotlib takes it."""
+Palette: TypeAlias = str | Sequence[Color] | Mapping[Hashable, Color]
+"""A matplotlib colour map's name, a list of colours, or a colour for each class."""
+Outline: TypeAlias = Literal["hull", "ellipse"]
+Fitted: TypeAlias = str | Mapping[Any, object]
+"""What `fit_variables` or `feature_scores` returned, "features", or an attribute's name."""
+Vectors: TypeAlias = Fitted | Sequence[Fitted]

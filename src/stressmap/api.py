@@ -368,7 +368,8 @@ def remove_overlaps(
     sizes : float, tuple, sequence, mapping or str, optional
         In the map's units. A number is the diameter of discs, and a tuple the (width, height) of
         boxes. A sequence, a mapping by label or an attribute's name gives either for each node.
-        By default they are the boxes of the labels, which needs a 2-D map.
+        "degree" gives discs with areas in proportion to it, as large as `plot` draws them. By
+        default they are the boxes of the labels, which needs a 2-D map.
     progress : bool or callable, optional
         True for a bar, or a function that takes a `Progress`.
 
@@ -404,5 +405,15 @@ def remove_overlaps(
         from .drawing.shapes import label_boxes
 
         sizes = label_boxes(result)
+    elif means_degree(result.problem, sizes):
+        from .drawing.shapes import disc_sizes
+
+        sizes = disc_sizes(result, "degree")
     with start_job(threads=1, progress=progress) as job:
         return separate(result, checked_sizes(result.problem, sizes, result.dim), job)
+
+
+def means_degree(problem: Problem, sizes: Any) -> bool:
+    """Whether the sizes are a graph's degrees, and not an attribute of that name."""
+    is_name = isinstance(sizes, str) and sizes not in problem.attributes
+    return is_name and sizes == "degree" and problem.edges is not None

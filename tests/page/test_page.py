@@ -17,6 +17,7 @@ import stressmap as sm
 from stressmap.cli.app import app
 from stressmap.page import document, notebook, notebook_html, render_page
 from stressmap.page.nearest import nearest_items
+from stressmap.style.options import StyleOptions
 
 
 def unpacked(record):
@@ -30,7 +31,7 @@ def data_of(text):
 
 
 def content(result, **options):
-    return data_of(render_page(result, "map", **options))
+    return data_of(render_page(result, "map", StyleOptions(**options)))
 
 
 def test_the_command_writes_the_same_page_every_time(file):
@@ -48,7 +49,7 @@ def test_the_command_writes_the_same_page_every_time(file):
 
 
 def test_every_script_is_in_the_page():
-    text = render_page(sm.layout(nx.path_graph(2)), "map")
+    text = render_page(sm.layout(nx.path_graph(2)), "map", StyleOptions())
     scripts = list(Path(document.__file__).parent.rglob("*.js"))
     assert scripts and all(path.read_text() in text for path in scripts)
 

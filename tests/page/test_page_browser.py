@@ -15,8 +15,8 @@ from playwright.sync_api import expect, sync_playwright
 from scipy.spatial.distance import cdist, pdist
 
 import stressmap as sm
-from stressmap.drawing.colors import OKABE_ITO, PLAIN
 from stressmap.page import notebook_html
+from stressmap.style.palettes import OKABE_ITO, PLAIN
 
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 QUIET = [

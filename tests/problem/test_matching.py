@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import stressmap as sm
-from stressmap.drawing.colors import resolve_color
-from stressmap.drawing.labels import choose_labels
 from stressmap.matching import match
+from stressmap.style.labels import choose_labels
+from stressmap.style.values import node_values
 
 DECOMPOSED = unicodedata.normalize("NFD", "café")
 
@@ -61,9 +61,9 @@ def test_order_and_type_of_the_keys_do_not_matter(order, key_order, label_type, 
 def test_a_series_keyed_by_numbers_colours_and_names_the_nodes_of_a_file(result):
     series = pd.Series(["zero", "one", "two", "three"])
     expected = ["two", "zero", "three", "one"]
-    assert resolve_color(result.problem, series)[1] == expected
-    assert choose_labels(result.problem, series) == expected
-    assert choose_labels(result.problem, {3: "three"}) == ["", "", "three", ""]
+    assert node_values(result.problem, "color", series).items == expected
+    assert choose_labels(result.problem, series).texts == expected
+    assert choose_labels(result.problem, {3: "three"}).texts == ["", "", "three", ""]
 
 
 def test_positions_keyed_by_numbers(result):
@@ -93,7 +93,7 @@ def test_sizes_by_label(result):
     [
         lambda result: sm.remove_overlaps(result, {"a": 3}),
         lambda result: choose_labels(result.problem, {"a": "A"}),
-        lambda result: resolve_color(result.problem, pd.Series([1, 2, 3, 4], [*"abcd"])),
+        lambda result: node_values(result.problem, "color", pd.Series([1, 2, 3, 4], [*"abcd"])),
         lambda result: sm.align(result, {"a": (0, 0)}),
     ],
 )

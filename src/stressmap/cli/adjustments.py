@@ -1,4 +1,4 @@
-"""What `stressmap layout` does with a map once it is made."""
+"""What a command does with a map once it is made."""
 
 import re
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from typing import Any
 
 from ..adjusting.alignment import align
 from ..adjusting.overlaps import checked_sizes, require_separable
-from ..api import remove_overlaps
+from ..api import means_degree, remove_overlaps
 from ..columns.choosing import find_column
 from ..errors import InputError, whole_number
 from ..formats.positions import read_positions
@@ -22,18 +22,21 @@ from .reporting import Report
 class Adjustments:
     reference: str | None = None
     """The file of a map to align with."""
-    separate: bool = False
-    """Whether to remove overlaps."""
+    no_overlap: bool = False
     node_size: str | None = None
     certify: bool = False
 
     def prepare(
-        self, problem: Problem, settings: dict[str, Any], report: Report
+        self, problem: Problem, settings: dict[str, Any], report: Report, *, size: Any
     ) -> Callable[[Layout], Layout]:
-        """Refuse what cannot be done before the work starts, and return the adjustments."""
+        """Refuse what cannot be done before the work starts, and return the adjustments.
+
+        `size` is the style's. Nodes that are moved apart without a size of their own have that.
+        """
         dim = whole_number("dim", settings.get("dim", 2))
         reference = None
         sizes = None
+        separates = self.no_overlap or self.node_size is not None
         if self.certify:
             from ..certifying import require_certifiable
 
@@ -44,18 +47,26 @@ class Adjustments:
                 raise InputError("--align would move the pins; give one or the other")
             reference = read_positions(self.reference, problem, dim)
         if self.node_size is not None:
-            sizes = checked_sizes(problem, _sizes(self.node_size, problem), dim)
-        elif self.separate:
+            sizes = _sizes(self.node_size, problem)
             require_separable(problem)
-            if dim != 2:
+            if not means_degree(problem, sizes):
+                sizes = checked_sizes(problem, sizes, dim)
+        elif separates:
+            require_separable(problem)
+            if dim != 2 and size is None:
                 raise InputError(f"labels are flat, so --no-overlap in {dim}-D needs --node-size")
 
         def adjust(result: Layout) -> Layout:
             if reference is not None:
                 result = align(result, reference)
-            if self.separate:
+            if separates:
                 before = result.stress
-                result = remove_overlaps(result, sizes, progress=report.shows_progress)
+                own_sizes = sizes
+                if sizes is None and size is not None:
+                    from ..drawing.shapes import disc_sizes
+
+                    own_sizes = disc_sizes(result, size)
+                result = remove_overlaps(result, own_sizes, progress=report.shows_progress)
                 report.say(
                     f"removing overlaps cost {result.details['overlap_cost']:.3g} in stress, "
                     f"from {before:.6g}"
@@ -66,9 +77,11 @@ class Adjustments:
 
 
 def _sizes(text: str, problem: Problem) -> Any:
-    """From `--node-size`: a diameter, the sides of a box, or an attribute's name."""
+    """From `--node-size`: a diameter, the sides of a box, an attribute's name or degree."""
     with suppress(ValueError):
         sides = tuple(map(float, re.split("[xX]", text)))
         return sides if len(sides) > 1 else sides[0]
+    if means_degree(problem, text):
+        return text
     names = list(problem.attributes)
     return names[find_column(names, text)]

@@ -10,7 +10,8 @@ from typer.core import TyperGroup
 from .._version import __version__
 from ..errors import InputError
 from . import flags
-from .flags import OUTPUT, SOLVING, output, parameter, solving
+from .figures.flags import with_paper, with_style
+from .flags import SOLVING, output, parameter, solving
 from .reporting import reporting
 
 
@@ -58,6 +59,8 @@ def overview(
 
 @app.command()
 @flags.with_reading
+@with_paper
+@with_style
 def layout(
     context: typer.Context,
     source: flags.Input,
@@ -137,31 +140,8 @@ def layout(
         str | None, solving("Fix nodes: a table of label,x,y. An empty cell is free.", "FILE")
     ] = None,
     align: Annotated[str | None, solving("Turn and shift the map onto this one.", "FILE")] = None,
-    no_overlap: Annotated[
-        bool, output("Move nodes apart until their labels, or sizes, fit.", "", "--no-overlap")
-    ] = False,
-    node_size: Annotated[
-        str | None,
-        output(
-            "For --no-overlap, in the map's units: a diameter, WIDTHxHEIGHT or a column.", "SIZE"
-        ),
-    ] = None,
-    color: Annotated[
-        str | None,
-        Option(
-            metavar="COLUMN",
-            help="Colour by a column, by degree or by component.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = None,
-    labels: Annotated[
-        bool | None,
-        Option(
-            "--labels/--no-labels",
-            help="Draw all labels, or none. Default: those that fit.",
-            rich_help_panel=OUTPUT,
-        ),
-    ] = None,
+    no_overlap: flags.NoOverlap = False,
+    node_size: flags.NodeSize = None,
     as_json: flags.Json = False,
     quiet: flags.Quiet = False,
 ) -> None:
@@ -173,6 +153,7 @@ def layout(
       stressmap layout roads.csv --length km --dim 3 -o roads.pdf
       stressmap layout sites.csv --metric braycurtis --color habitat -o sites.svg
       stressmap layout edges.csv --nodes people.csv --color team -o map.gexf
+      stressmap layout edges.txt --color community --size degree -o map.pdf
       stressmap layout edges.txt --method greedy+gradient --radius 2.5 --t0 3
       stressmap layout sites.csv --metric braycurtis --scaling ordinal
       stressmap layout today.txt --init yesterday.json --no-overlap -o today.svg
@@ -216,18 +197,59 @@ def layout(
             "ties": ties or "primary",
         }
         adjustments = Adjustments(
-            reference=align,
-            separate=no_overlap or node_size is not None,
-            node_size=node_size,
-            certify=certify,
+            reference=align, no_overlap=no_overlap, node_size=node_size, certify=certify
         )
-        wanted = layout_command.Outputs(outputs, color=color, labels=labels, as_json=as_json)
         with connect(scheduler) as executor:
             settings["executor"] = executor
             problem = layout_command.read_input(source, context.params)
             layout_command.run_layout(
-                problem, report, settings=settings, adjustments=adjustments, outputs=wanted
+                problem,
+                report,
+                settings=settings,
+                adjustments=adjustments,
+                paths=outputs,
+                flags=context.params,
             )
+
+
+@app.command()
+@flags.with_reading
+@with_paper
+@with_style
+def draw(
+    context: typer.Context,
+    source: flags.Input,
+    coords: Annotated[
+        str, Argument(metavar="LAYOUT", help="The map of INPUT: JSON, or a table of label,x,y.")
+    ],
+    outputs: flags.Outputs = None,
+    no_overlap: flags.NoOverlap = False,
+    node_size: flags.NodeSize = None,
+    scaling: flags.Scaling = None,
+    ties: flags.Ties = None,
+    threads: flags.Threads = None,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Draw a saved map again, in any style. INPUT is read as it was when the map was made.
+
+    \b
+    Examples:
+      stressmap layout edges.txt -o map.json
+      stressmap draw edges.txt map.json --color community --size degree -o map.pdf
+      stressmap draw sites.csv map.json --groups habitat --figsize 85x70mm -o map.eps
+    """
+    with reporting(quiet) as report:
+        from . import layout_command, map_commands
+        from .adjustments import Adjustments
+
+        if not outputs:
+            raise InputError("draw needs a file to write, such as -o map.png")
+        layout_command.check_outputs(outputs, inputs=[source, coords, context.params["nodes"]])
+        result = map_commands.read_layout(source, coords, context.params, report)
+        adjustments = Adjustments(no_overlap=no_overlap, node_size=node_size)
+        map_commands.run_draw(
+            result, report, adjustments=adjustments, paths=outputs, flags=context.params
+        )
 
 
 @app.command()
@@ -264,6 +286,7 @@ def score(
 
 @app.command()
 @flags.with_reading
+@with_paper
 def diagnose(
     context: typer.Context,
     source: flags.Input,
@@ -271,7 +294,7 @@ def diagnose(
     outputs: Annotated[
         list[str] | None,
         output(
-            "A picture (.svg .png .pdf), or each node's energy (.csv .tsv).",
+            "A picture (.svg .png .pdf .eps .tiff), or each node's energy (.csv .tsv).",
             "FILE",
             "-o",
             "--output",
@@ -297,6 +320,7 @@ def diagnose(
         from . import map_commands
 
         map_commands.check_outputs(outputs, map_commands.DIAGNOSIS_SUFFIXES, context.params)
+        paper = map_commands.paper_for(outputs or [], context.params)
         problem, points = map_commands.read_map(source, coords, context.params, report)
         map_commands.run_diagnose(
             problem,
@@ -306,6 +330,8 @@ def diagnose(
             rescale=rescale,
             threads=threads,
             outputs=outputs or [],
+            title=context.params["title"],
+            paper=paper,
             as_json=as_json,
         )
 
@@ -347,7 +373,9 @@ def place(
 
 
 @app.command()
-def demo(outputs: flags.Outputs = None, quiet: flags.Quiet = False) -> None:
+@with_paper
+@with_style
+def demo(context: typer.Context, outputs: flags.Outputs = None, quiet: flags.Quiet = False) -> None:
     """Lay out a small built-in graph and draw it, by default to stressmap-demo.png."""
     with reporting(quiet) as report:
         from . import layout_command
@@ -356,12 +384,16 @@ def demo(outputs: flags.Outputs = None, quiet: flags.Quiet = False) -> None:
 
         outputs = outputs or ["stressmap-demo.png"]
         layout_command.check_outputs(outputs)
+        style = dict(context.params)
+        if style["color"] is None and style["groups"] is None:
+            style["color"] = "branch"
         layout_command.run_layout(
             sierpinski_graph(),
             report,
             settings={},
             adjustments=Adjustments(),
-            outputs=layout_command.Outputs(outputs, color="branch"),
+            paths=outputs,
+            flags=style,
         )
 
 

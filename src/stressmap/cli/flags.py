@@ -13,6 +13,8 @@ SOLVING = "Solving"
 METHODS = "Methods' parameters"
 OUTPUT = "Output"
 
+Command = Callable[..., None]
+
 
 def _reading(help: str, metavar: str, *spellings: str) -> Any:
     return Option(*spellings, metavar=metavar, help=help, rich_help_panel=READING)
@@ -48,7 +50,18 @@ Length = Annotated[
 Strength = Annotated[str | None, _reading("Edge values where larger means closer.", "COLUMN")]
 Metric = Annotated[
     str | None,
-    _reading("For points: euclidean (default), cosine, braycurtis, or another of SciPy's.", "NAME"),
+    _reading(
+        "For points: euclidean (default), bray, gower, aitchison, cosine, or another of SciPy's.",
+        "NAME",
+    ),
+]
+Transform = Annotated[
+    str | None,
+    _reading(
+        "For points, first: sqrt, log1p, presence, total, wisconsin, hellinger, clr, or a chain "
+        "such as sqrt+wisconsin.",
+        "NAME",
+    ),
 ]
 Columns = Annotated[
     str | None, _reading("For points: the features, such as height,weight or 2-9.", "LIST")
@@ -124,8 +137,8 @@ Outputs = Annotated[
         "-o",
         "--output",
         metavar="FILE",
-        help="A picture (.svg .png .pdf .html), coordinates (.csv .tsv .npy .json) or a graph "
-        "(.graphml .gexf .gml .cyjs .dot); - is CSV on standard output. May be repeated.",
+        help="A picture (.svg .png .pdf .eps .tiff .html), coordinates (.csv .tsv .npy .json) or "
+        "a graph (.graphml .gexf .gml .cyjs .dot); - is CSV on standard output. May be repeated.",
         rich_help_panel=OUTPUT,
     ),
 ]
@@ -146,6 +159,17 @@ Ties = Annotated[
     str | None,
     solving("ordinal: equal distances may part (primary, default) or not (secondary).", "NAME"),
 ]
+NoOverlap = Annotated[
+    bool, output("Move nodes apart until their labels, or sizes, fit.", "", "--no-overlap")
+]
+NodeSize = Annotated[
+    str | None,
+    output(
+        "For --no-overlap, in the map's units: a diameter, WIDTHxHEIGHT, a column or degree. "
+        "To size nodes without moving them, see --size.",
+        "SIZE",
+    ),
+]
 Rescale = Annotated[bool, solving("First give the layout its best overall size.", "", "--rescale")]
 
 
@@ -158,6 +182,7 @@ def _reading_flags(
     value: Value = None,
     directed: Directed = None,
     metric: Metric = None,
+    transform: Transform = None,
     columns: Columns = None,
     exclude: Exclude = None,
     transpose: Transpose = False,
@@ -177,26 +202,35 @@ def _reading_flags(
     """Never called: `with_reading` copies its signature."""
 
 
-def with_reading(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the flags that say how to read INPUT. The command finds them in its context."""
-    own = inspect.signature(command)
-    shared = inspect.signature(_reading_flags).parameters
+def adding(flags: Callable[..., None], *, after: int | None = None) -> Callable[[Command], Command]:
+    """A decorator that gives a command the flags in this signature, in its context.
 
-    @functools.wraps(command)
-    def run(**given: Any) -> None:
-        # Typer before 0.18 lets a missing argument through if Click is 8.3 or later.
-        for name, flag in own.parameters.items():
-            if flag.default is flag.empty and given[name] is None:
-                metavar = flag.annotation.__metadata__[0].metavar
-                given["context"].fail(f"Missing argument {metavar!r}.")
-        command(**{name: value for name, value in given.items() if name not in shared})
+    They stand `after` so many of its own parameters, or at the end.
+    """
+    shared = inspect.signature(flags).parameters
 
-    # Typer makes the flags from the signature. The context and INPUT stay first.
-    context, source, *rest = (
-        flag.replace(kind=flag.KEYWORD_ONLY) for flag in own.parameters.values()
-    )
-    run.__dict__["__signature__"] = own.replace(
-        parameters=[context, source, *shared.values(), *rest]
-    )
-    run.__annotations__ = command.__annotations__ | _reading_flags.__annotations__
-    return run
+    def decorate(command: Command) -> Command:
+        own = inspect.signature(command)
+
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            # Typer before 0.18 lets a missing argument through if Click is 8.3 or later.
+            for name, flag in own.parameters.items():
+                if flag.default is flag.empty and given[name] is None:
+                    metavar = flag.annotation.__metadata__[0].metavar
+                    given["context"].fail(f"Missing argument {metavar!r}.")
+            command(**{name: value for name, value in given.items() if name not in shared})
+
+        # Typer makes the flags from the signature.
+        parameters = [flag.replace(kind=flag.KEYWORD_ONLY) for flag in own.parameters.values()]
+        place = len(parameters) if after is None else after
+        parameters[place:place] = shared.values()
+        run.__dict__["__signature__"] = own.replace(parameters=parameters)
+        run.__annotations__ = command.__annotations__ | flags.__annotations__
+        return run
+
+    return decorate
+
+
+# The flags that say how to read INPUT. The context and INPUT stay first.
+with_reading = adding(_reading_flags, after=2)

@@ -3,34 +3,23 @@
 import dataclasses
 import warnings
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from ..api import layout
-from ..errors import InputError, Note, counted
-from ..formats import read, write
+from ..errors import InputError, Note, counted, whole_number
+from ..formats import read
 from ..formats.graphs.dot import PINS_UNUSED
 from ..formats.options import Options
 from ..formats.outputs.coordinates import dump_json, layout_facts, to_csv
-from ..formats.outputs.writing import PICTURE_SUFFIXES, STANDARD_OUTPUT, check_output, emit
+from ..formats.outputs.writing import STANDARD_OUTPUT, check_output, emit
 from ..methods import Method, resolve
 from ..problem import Problem
 from ..solving import Layout, Score
 from .adjustments import Adjustments
+from .figures.outputs import Outputs
 from .interrupts import watching
 from .reporting import Report
-from .summary import describe_reading, what_was_used
-
-
-@dataclasses.dataclass
-class Outputs:
-    """Where a map goes, and how it is drawn."""
-
-    paths: list[str]
-    color: str | None = None
-    labels: bool | None = None
-    as_json: bool = False
-    """Whether the summary goes to standard output as JSON."""
+from .summary import describe_quality, describe_reading, what_was_used
 
 
 def read_input(source: str, flags: dict[str, Any]) -> Problem:
@@ -78,38 +67,32 @@ def run_layout(
     *,
     settings: dict[str, Any],
     adjustments: Adjustments,
-    outputs: Outputs,
+    paths: list[str],
+    flags: dict[str, Any],
 ) -> None:
-    """`settings` are keywords of `stressmap.layout`."""
+    """`settings` are keywords of `stressmap.layout`, and `flags` say how the map looks."""
     describe_reading(problem, report)
-    adjust = adjustments.prepare(problem, settings, report)
-    _check_drawing(problem, outputs)
+    dim = whole_number("dim", settings.get("dim", 2))
+    outputs = Outputs.checked(paths, flags, problem, dim)
+    adjust = adjustments.prepare(problem, settings, report, size=outputs.options.size)
     with watching(report) as watcher:
         result = layout(problem, progress=watcher, **settings)
     _describe_run(result, settings.get("method"), report)
     if not watcher.interrupted:
         result = adjust(result)
     report.say(describe_fit(result.problem, result))
-    _write_outputs(result, outputs, report)
+    describe_quality(result, report)
+    fits = outputs.write(result, report)
+    as_json = flags.get("as_json")
+    if not as_json and not paths:
+        emit(to_csv(result))
     extra = {"seconds": result.seconds, "notes": list(problem.notes)} | what_was_used(problem)
     if adjustments.certify and not watcher.interrupted:
         extra |= _certify(result, settings["threads"], report)
-    if outputs.as_json:
-        emit(dump_json(layout_facts(result) | extra).encode())
+    if as_json:
+        emit(dump_json(layout_facts(result) | extra | fits).encode())
     if watcher.interrupted:
         raise KeyboardInterrupt
-
-
-def _check_drawing(problem: Problem, outputs: Outputs) -> None:
-    """Report too large a page or a misspelt colour column before the work starts."""
-    if any(Path(path).suffix.lower() == ".html" for path in outputs.paths):
-        from ..page import require_page_size
-
-        require_page_size(problem)
-    if outputs.color is not None:
-        from ..drawing.colors import choose_colors
-
-        choose_colors(problem, outputs.color)
 
 
 def _describe_run(result: Layout, asked_for: Method | None, report: Report) -> None:
@@ -122,18 +105,6 @@ def _describe_run(result: Layout, asked_for: Method | None, report: Report) -> N
     report.say(", ".join(facts))
     if result.details:
         report.say(", ".join(f"{name} {value:.6g}" for name, value in result.details.items()))
-
-
-def _write_outputs(result: Layout, outputs: Outputs, report: Report) -> None:
-    def is_picture(path: str) -> bool:
-        return Path(path).suffix.lower() in PICTURE_SUFFIXES
-
-    # Coordinates first: if a picture fails, the work is saved.
-    for path in sorted(outputs.paths, key=is_picture):
-        write(result, path, color=outputs.color, labels=outputs.labels)
-        report.say(f"wrote {path}")
-    if not outputs.as_json and not outputs.paths:
-        emit(to_csv(result))
 
 
 def _certify(result: Layout, threads: int | None, report: Report) -> dict[str, Any]:

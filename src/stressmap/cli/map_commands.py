@@ -2,20 +2,21 @@
 
 import dataclasses
 from collections.abc import Collection, Hashable, Iterable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..diagnosing import Diagnosis, diagnose
-from ..errors import InputError, counted, whole_number
+from ..errors import InputError, counted, note, whole_number
 from ..formats.document import load
 from ..formats.identify import identify
 from ..formats.newcomers import read_newcomers
 from ..formats.outputs.coordinates import array_file, dump_json, labelled_table, problem_facts
-from ..formats.outputs.writing import STANDARD_OUTPUT, emit, replace_file
-from ..formats.positions import coordinates_for, load_stored, parse_stored
+from ..formats.outputs.writing import FIGURE_SUFFIXES, STANDARD_OUTPUT, emit, replace_file
+from ..formats.positions import SavedCoordinates, coordinates_for, load_stored, parse_stored
 from ..placing import locate
 from ..problem import Problem
 from ..problem.variants import with_scaling
@@ -23,14 +24,20 @@ from ..runtime.job import start_job
 from ..solving import Layout, score
 from ..solving.result import axis_names
 from ..solving.scoring import as_layout
+from .adjustments import Adjustments
+from .figures.outputs import Outputs
+from .figures.parsing import figsize_in_inches
 from .layout_command import check_outputs as check_paths
 from .layout_command import describe_fit, read_input
 from .reporting import Report
 from .saved import as_saved, is_reproduced, read_for_scoring, with_saved_flags
 from .summary import describe_reading, what_was_used
 
+if TYPE_CHECKING:
+    from ..drawing.rendering import Paper
+
 TABLE_SUFFIXES = ".csv", ".tsv", ".npy"
-DIAGNOSIS_SUFFIXES = *TABLE_SUFFIXES, ".svg", ".png", ".pdf"
+DIAGNOSIS_SUFFIXES = *TABLE_SUFFIXES, *FIGURE_SUFFIXES
 # `diagnose` names so many of the nodes with the most energy.
 WORST_NODES = 5
 
@@ -51,6 +58,27 @@ def read_map(
     source: str, path: str, flags: dict[str, Any], report: Report
 ) -> tuple[Problem, Array]:
     """The problem in `source`, and its coordinates from any tool's file at `path`."""
+    problem, coords, _ = _read_map(source, path, flags, report)
+    return problem, coords
+
+
+def read_layout(source: str, path: str, flags: dict[str, Any], report: Report) -> Layout:
+    """As `read_map`, with what a JSON layout says about its axes."""
+    problem, coords, stored = _read_map(source, path, flags, report)
+    if not stored.facts or flags["scaling"] or flags["ties"]:
+        return as_layout(problem, coords, flags["threads"])
+    result = as_saved(problem, stored, flags["threads"])
+    if not is_reproduced(result, stored):
+        note(
+            f"{stored.name} was not made from {source} as it is read now: there it has stress "
+            f"{result.stress:.6g}, not {stored.facts.get('stress')}"
+        )
+    return result
+
+
+def _read_map(
+    source: str, path: str, flags: dict[str, Any], report: Report
+) -> tuple[Problem, Array, SavedCoordinates]:
     document = load(path)
     form = identify(document, None)
     if form == "JSON":  # it says how to read the input, so it is parsed first
@@ -64,7 +92,7 @@ def read_map(
     problem, coords = coordinates_for(stored, problem)
     scaling = flags["scaling"] or problem.scaling
     ties = flags["ties"] or problem.ties
-    return with_scaling(problem, scaling, ties), coords
+    return with_scaling(problem, scaling, ties), coords, stored
 
 
 def read_saved(source: str, path: str, flags: dict[str, Any], report: Report) -> Layout:
@@ -82,6 +110,29 @@ def read_saved(source: str, path: str, flags: dict[str, Any], report: Report) ->
             "flags such as --metric or --columns"
         )
     return result
+
+
+def run_draw(
+    result: Layout,
+    report: Report,
+    *,
+    adjustments: Adjustments,
+    paths: list[str],
+    flags: dict[str, Any],
+) -> None:
+    outputs = Outputs.checked(paths, flags, result.problem, result.dim)
+    settings = {"dim": result.dim}
+    adjust = adjustments.prepare(result.problem, settings, report, size=outputs.options.size)
+    outputs.write(adjust(result), report)
+
+
+def paper_for(outputs: list[str], flags: dict[str, Any]) -> "Paper | None":
+    """The size and resolution of the pictures, if there are any."""
+    if not any(Path(output).suffix.lower() in FIGURE_SUFFIXES for output in outputs):
+        return None
+    from ..drawing.rendering import checked_paper
+
+    return checked_paper(flags["dpi"], figsize_in_inches(flags["figsize"]))
 
 
 def run_score(
@@ -113,6 +164,8 @@ def run_diagnose(
     rescale: bool,
     threads: int | None,
     outputs: list[str],
+    title: str | None,
+    paper: "Paper | None",
     as_json: bool,
 ) -> None:
     progress = report.shows_progress
@@ -126,7 +179,7 @@ def run_diagnose(
         tried = range(1, whole_number("--dims", dims) + 1)
         stresses = found.stress_by_dimension(tried, threads=threads, progress=progress)
     for output in outputs:
-        _write_diagnosis(output, found, stresses)
+        _write_diagnosis(output, found, stresses, title, paper)
         report.say(f"wrote {output}")
     if as_json:
         emit(dump_json(_diagnosis_facts(found, stresses)).encode())
@@ -136,15 +189,22 @@ def run_diagnose(
         emit(f"{_diagnosis_text(found, stresses)}\n".encode())
 
 
-def _write_diagnosis(output: str, found: Diagnosis, stresses: dict[int, float] | None) -> None:
+def _write_diagnosis(
+    output: str,
+    found: Diagnosis,
+    stresses: dict[int, float] | None,
+    title: str | None,
+    paper: "Paper | None",
+) -> None:
     suffix = Path(output).suffix.lower()
-    if suffix in TABLE_SUFFIXES or output == STANDARD_OUTPUT:
+    if paper is None or suffix not in FIGURE_SUFFIXES:
         _write_table(output, found.layout.labels, found.point_energy[:, None], names=["energy"])
         return
     from ..diagnosing.figure import draw
-    from ..drawing.picture import render_figure
+    from ..drawing.rendering import render_figure
 
-    picture = render_figure(lambda figure: draw(figure, found, stresses), file_format=suffix[1:])
+    drawing = partial(draw, found=found, stresses=stresses, title=title, figsize=paper.figsize)
+    picture = render_figure(drawing, suffix[1:], paper)
     replace_file(Path(output), picture)
 
 

@@ -139,10 +139,10 @@ class Diagnosis(Findings):
         """
         from matplotlib import pyplot
 
-        from .figure import draw
+        from .figure import ShownOnce, draw
 
         stresses = None if dims is None else self.stress_by_dimension(dims)
-        return draw(pyplot.figure(), self, stresses)
+        return draw(pyplot.figure(FigureClass=ShownOnce), self, stresses)
 
 
 def diagnose(

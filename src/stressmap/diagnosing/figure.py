@@ -2,16 +2,23 @@
 
 from collections.abc import Mapping
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..drawing import plot
-from ..drawing.colors import PLAIN
+from ..drawing.picture import draw_map
+from ..drawing.text import SMALLEST_FONT, literal_style
+from ..style.building import style_of
+from ..style.options import StyleOptions
+from ..style.palettes import PLAIN
+from ..style.text import one_line
 from .findings import Findings
 
 # The height of the figure, and about the width of each panel.
 PANEL_INCHES = 4.2
+# Of the titles, in points.
+FONT = 10
 FIT_COLOR = "#d55e00"
 # So many of the nodes with the most energy are labelled.
 NAMED = 5
@@ -19,20 +26,48 @@ NAMED = 5
 MOST_VECTOR_DOTS = 5000
 
 
-def draw(figure: Figure, found: Findings, stresses: Mapping[int, float] | None) -> Figure:
+class ShownOnce(Figure):
+    """Jupyter shows a cell's value, and then each figure that is still open in pyplot."""
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        """IPython calls this as it shows the value. It adds nothing to the usual picture."""
+        if "inline" in matplotlib.get_backend():
+            from matplotlib import pyplot
+
+            pyplot.close(self)
+        return {}
+
+
+def draw(
+    figure: Figure,
+    found: Findings,
+    stresses: Mapping[int, float] | None,
+    *,
+    title: str | None = None,
+    figsize: tuple[float, float] | None = None,
+) -> Figure:
     panels = 2 if stresses is None else 3
-    figure.set_size_inches(PANEL_INCHES * (panels + 0.25), PANEL_INCHES)
+    figure.set_size_inches(figsize or (PANEL_INCHES * (panels + 0.25), PANEL_INCHES))
     figure.set_layout_engine("constrained")
     axes = figure.subplots(1, panels)
+    # In a small figure the texts shrink, or the panels' titles would run into each other.
+    font = float(np.clip(FONT * figure.get_figwidth() / panels / PANEL_INCHES, SMALLEST_FONT, FONT))
+    if title:
+        figure.suptitle(one_line(title), fontsize=1.2 * font, **literal_style())
     _draw_shepard(axes[0], found)
-    _draw_errors(axes[1], found)
+    axes[1].set_title("Each point's share of the energy, in %")
     if stresses is not None:
         axes[2].plot(list(stresses), list(stresses.values()), "o-", color=PLAIN, clip_on=False)
         axes[2].set(xlabel="dimensions", ylabel="stress", xticks=list(stresses), ylim=(0, None))
-        axes[2].set_title("Stress against dimension", fontsize=10)
+        axes[2].set_title("Stress against dimension")
     for ax in axes[::2]:
         ax.spines[["top", "right"]].set_visible(False)
-        ax.tick_params(labelsize=8)
+        ax.tick_params(labelsize=max(0.8 * font, SMALLEST_FONT))
+    for ax in axes:
+        for text in ax.title, ax.xaxis.label, ax.yaxis.label:
+            text.set_fontsize(font)
+    figure.draw_without_rendering()  # the map's marks and labels suit its panel's final size
+    _draw_errors(axes[1], found)
     return figure
 
 
@@ -51,7 +86,7 @@ def _draw_shepard(ax: Axes, found: Findings) -> None:
         ax.plot(shepard.distances, shepard.fitted, ".", color=FIT_COLOR, markersize=2)
     ax.set(xlabel="distance in the input", ylabel="distance on the map", ylim=(0, None))
     title = f"Stress-1 {found.stress1:.3g}, rank correlation {found.rank_correlation:.3f}"
-    ax.set_title(title, fontsize=10)
+    ax.set_title(title)
 
 
 def _draw_errors(ax: Axes, found: Findings) -> None:
@@ -60,5 +95,6 @@ def _draw_errors(ax: Axes, found: Findings) -> None:
     names: list[object] = [None] * len(percentages)
     for node in np.argsort(-percentages)[:NAMED]:
         names[node] = layout.labels[node]
-    plot(layout, ax, color=percentages, labels=names)
-    ax.set_title("Each point's share of the energy, in %", fontsize=10)
+    style = style_of(layout, StyleOptions(color=percentages, labels=names))
+    style.caption = ""  # the first panel gives the stress
+    draw_map(ax, layout, style, fit="neither")

@@ -1,5 +1,5 @@
 """Pictures of layouts, with matplotlib."""
 
-from .picture import plot, render
+from .picture import plot
 
-__all__ = ["plot", "render"]
+__all__ = ["plot"]

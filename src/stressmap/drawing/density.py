@@ -2,9 +2,9 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 
 from ..arrays import Array, chunks
+from ..style.description import Edges, Style
 from .raster_kernels import add_dots, add_lines
 from .view import View, depth_opacity
 
@@ -19,7 +19,7 @@ EDGE_OPACITY = 0.35
 NODE_OPACITY = 0.6
 
 
-def draw_density(ax: Axes, view: View, edges: Array | None, rgba: Array, edge_color: str) -> None:
+def draw_density(ax: Axes, view: View, style: Style) -> None:
     limits = np.array([ax.get_xlim(), ax.get_ylim()])
     spans = limits[:, 1] - limits[:, 0]
     size = np.ceil(PIXELS * spans / spans.max()).astype(int)
@@ -34,13 +34,30 @@ def draw_density(ax: Axes, view: View, edges: Array | None, rgba: Array, edge_co
         image[..., 3] = 255 * (1 - (1 - opacity) ** (ink / median))
         ax.imshow(image, origin="lower", extent=tuple(limits.ravel()), zorder=zorder)
 
-    are_straight = view.curves.shape[1] == 2  # the arcs of a 1-D map are left out
-    if edges is not None and are_straight:
-        edge_ink = np.zeros((height, width), np.float32)
-        for chunk in chunks(edges, EDGES_AT_ONCE):
-            add_lines(points, chunk, strengths[chunk].mean(axis=1), edge_ink)
-        show(np.array(to_rgb(edge_color)), edge_ink, opacity=EDGE_OPACITY, zorder=1)
+    if style.edges is not None and not view.is_a_line:  # the arcs of a 1-D map are left out
+        colors, ink = _edge_ink(style.edges, points, strengths, shape=(height, width))
+        show(colors, ink, opacity=EDGE_OPACITY, zorder=1)
+    rgba = style.nodes.colors.rgba
+    areas = (style.nodes.diameters / style.nodes.usual_diameter) ** 2
     sums = np.zeros((height, width, 4))
-    add_dots(points, np.column_stack((rgba[:, :3], rgba[:, 3] * strengths)), sums)
+    add_dots(points, np.column_stack((rgba[:, :3], rgba[:, 3] * strengths * areas)), sums)
     mean_colors = sums[..., :3] / np.maximum(sums[..., 3:], 1e-12)
     show(mean_colors, sums[..., 3], opacity=NODE_OPACITY, zorder=2)
+
+
+def _edge_ink(
+    edges: Edges, points: Array, strengths: Array, shape: tuple[int, int]
+) -> tuple[Array, Array]:
+    """The colour of each pixel, or of all, and the amount of edges in it."""
+    rgba = edges.colors.rgba
+    is_uniform = edges.colors.is_uniform and len(rgba) > 0
+    sums = np.zeros((*shape, 1 if is_uniform else 4), np.float32)
+    for rows in chunks(np.arange(len(rgba)), EDGES_AT_ONCE):
+        ends = edges.ends[rows]
+        amounts = (strengths[ends].mean(axis=1) * edges.widths[rows])[:, None]
+        if not is_uniform:
+            amounts = np.column_stack((amounts * rgba[rows, :3], amounts))
+        add_lines(points, ends, amounts, sums)
+    if is_uniform:
+        return rgba[0, :3], sums[..., 0]
+    return np.minimum(sums[..., :3] / np.maximum(sums[..., 3:], 1e-12), 1), sums[..., 3]

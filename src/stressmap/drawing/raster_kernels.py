@@ -8,7 +8,10 @@ from ..kernels.jit import kernel
 
 @kernel
 def add_lines(points: Array, edges: Array, strengths: Array, ink: Array) -> None:
-    """Add each edge's length in each pixel. `points` are in pixels, and inside the image."""
+    """Add each edge's length in each pixel, times its strength in each channel of the ink.
+
+    `points` are in pixels, and inside the image.
+    """
     for edge in range(len(edges)):
         x = points[edges[edge, 0], 0]
         y = points[edges[edge, 0], 1]
@@ -16,10 +19,11 @@ def add_lines(points: Array, edges: Array, strengths: Array, ink: Array) -> None
         up = points[edges[edge, 1], 1] - y
         length = np.sqrt(across * across + up * up)
         samples = int(length) + 1
-        amount = strengths[edge] * length / samples
-        for sample in range(samples):
-            share = (sample + 0.5) / samples
-            ink[int(y + share * up), int(x + share * across)] += amount
+        for channel in range(ink.shape[2]):
+            amount = strengths[edge, channel] * length / samples
+            for sample in range(samples):
+                share = (sample + 0.5) / samples
+                ink[int(y + share * up), int(x + share * across), channel] += amount
 
 
 @kernel

@@ -1,24 +1,25 @@
-"""Nodes drawn at their true sizes, with their labels inside."""
+"""Nodes at sizes in the map's own units, as `remove_overlaps` leaves them."""
 
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, PolyCollection
-from matplotlib.font_manager import FontProperties
 
 from ..arrays import Array
 from ..errors import InputError
 from ..solving.result import Layout
-from .labels import choose_labels
-from .text import POINTS_PER_INCH, literal_style, text_width
+from ..style.description import FULL_SIDE
+from ..style.labels import choose_labels
+from ..style.nodes import node_diameters
+from .nodes import rim_colors
+from .text import literal_style, text_width
+from .view import points_per_unit
 
 # The height of a label's box, in font sizes.
 BOX_HEIGHT = 1.7
 # How much wider the box is than its text, in font sizes.
 BOX_PADDING = 1.0
-# A disc holds a label's box with so many font sizes taken off its width and height.
-DISC_TRIM = 0.7
 # A box is drawn at this share of its shorter side, which leaves a gap between two that touch.
 DRAWN_SHARE = 0.9
 # Labels cover at most this share of the map. More gives a larger font, and moves nodes further.
@@ -43,7 +44,8 @@ def label_boxes(result: Layout) -> Array:
     """Sizes for all labels, in a font that the map has room for."""
     if result.dim != 2:
         raise InputError(f"labels are flat, so give the nodes' sizes for a {result.dim}-D map")
-    boxes = _boxes(choose_labels(result.problem, labels=True) or [])
+    labels = choose_labels(result.problem, labels=True)
+    boxes = _boxes(labels.short if labels else [])
     if not len(boxes):
         return boxes
     spans = np.ptp(result.coords, axis=0)
@@ -54,48 +56,51 @@ def label_boxes(result: Layout) -> Array:
     return boxes * side * font_share
 
 
+def disc_sizes(result: Layout, size: Any) -> Array:
+    """The diameters that the option `size` gives the nodes in a picture, in the map's units."""
+    diameters, _ = node_diameters(result.problem, size)
+    side = np.ptp(result.coords, axis=0).max() if result.problem.n else 0
+    return diameters / FULL_SIDE * (side or 1.0)
+
+
 def _boxes(texts: list[str]) -> Array:
     """Each label's width and height, in font sizes."""
-    font = FontProperties(family=literal_style()["fontfamily"], size=MEASURING_FONT)
-    widths = [text_width(text, font) / MEASURING_FONT for text in texts]
+    widths = [text_width(text, MEASURING_FONT) / MEASURING_FONT for text in texts]
     return np.column_stack((np.add(widths, BOX_PADDING), np.full(len(texts), BOX_HEIGHT)))
 
 
-def draw_shapes(
-    ax: Axes, points: Array, sizes: Array, rgba: Array, texts: list[str] | None
-) -> None:
-    """`sizes` are (n,) diameters of discs, or the (n, 2) sides of boxes."""
-    ax.apply_aspect()
-    style: dict[str, Any] = {"edgecolors": rgba, "linewidths": 0.6, "zorder": 2}
-    style["facecolors"] = 1 - TINT * (1 - rgba) if texts else rgba
-    if sizes.ndim == 1:
-        discs = EllipseCollection(
-            widths=sizes,
-            heights=sizes,
-            angles=0,
-            units="xy",
-            offsets=points,
-            offset_transform=ax.transData,
-            **style,
-        )
-        ax.add_collection(discs, autolim=False)
-    else:
-        gaps = (1 - DRAWN_SHARE) * sizes.min(axis=1, keepdims=True)
-        outlines = points[:, None] + (sizes - gaps)[:, None] * CORNERS
-        ax.add_collection(PolyCollection(list(outlines), **style), autolim=False)
-    if texts:
-        _draw_texts_inside(ax, points, sizes, texts)
+def drawn_sides(sizes: Array) -> Array:
+    """The (n, 2) sides that boxes of these sizes are drawn with."""
+    return sizes - (1 - DRAWN_SHARE) * sizes.min(axis=1, keepdims=True)
 
 
-def _draw_texts_inside(ax: Axes, points: Array, sizes: Array, texts: list[str]) -> None:
-    boxes = _boxes(texts)
-    if sizes.ndim == 1:
-        widths, heights = (boxes - DISC_TRIM).T
-        fonts = sizes / np.hypot(widths, heights)
-    else:
-        fonts = (sizes / boxes).min(axis=1)
-    to_points = ax.bbox.width / np.diff(ax.get_xlim())[0] * POINTS_PER_INCH / ax.figure.dpi
-    fonts = np.minimum(fonts * to_points, LARGEST_DRAWN)
-    for (x, y), text, font in zip(points, texts, fonts, strict=True):
+def draw_discs(ax: Axes, points: Array, diameters: Array, rgba: Array) -> None:
+    discs = EllipseCollection(
+        widths=diameters,
+        heights=diameters,
+        angles=0,
+        units="xy",
+        offsets=points,
+        offset_transform=ax.transData,
+        facecolors=rgba,
+        edgecolors=rim_colors(rgba),
+        linewidths=0.5,
+        zorder=2,
+    )
+    ax.add_collection(discs, autolim=False)
+
+
+def draw_boxes(ax: Axes, points: Array, sizes: Array, rgba: Array, texts: list[str]) -> None:
+    """With the texts inside, if there are any."""
+    outlines = points[:, None] + drawn_sides(sizes)[:, None] * CORNERS
+    fills = 1 - TINT * (1 - rgba) if texts else rgba
+    boxes = PolyCollection(
+        list(outlines), facecolors=fills, edgecolors=rgba, linewidths=0.6, zorder=2
+    )
+    ax.add_collection(boxes, autolim=False)
+    if not texts:
+        return
+    fonts = (sizes / _boxes(texts)).min(axis=1) * points_per_unit(ax)[0]
+    for (x, y), text, font in zip(points, texts, np.minimum(fonts, LARGEST_DRAWN), strict=True):
         if font >= SMALLEST_READABLE:
             ax.text(x, y, text, size=font, ha="center", va="center_baseline", **literal_style())

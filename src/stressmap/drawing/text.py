@@ -1,6 +1,5 @@
-"""Users' text on a picture: literal, legal in SVG, and in a font that has its letters."""
+"""Users' text on a picture: literal, and in a font that has its letters."""
 
-import re
 from functools import cache
 from typing import Any
 
@@ -10,23 +9,19 @@ from matplotlib.textpath import text_to_path
 
 # Fonts and marks are measured in typographic points.
 POINTS_PER_INCH = 72
-# In characters. A longer text is cut, so that it does not cover the map.
-LONGEST_TEXT = 40
+# In points. Journals ask for no smaller text.
+SMALLEST_FONT = 6.0
+INK = "#1a1a1a"
 # Fonts to fall back on for letters that matplotlib's own lacks.
 WIDE_COVERAGE_FONTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "Noto Sans", "Arial Unicode MS"),
     *("Microsoft YaHei", "Malgun Gothic", "Segoe UI Symbol", "WenQuanYi Zen Hei"),
 )
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 
 
-def printable(value: object) -> str:
-    text = _UNPRINTABLE.sub(" ", str(value)).strip()
-    return text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - 1] + "\u2026"
-
-
-def text_width(text: str, font: FontProperties) -> float:
-    """In points."""
+def text_width(text: str, size: float, **properties: Any) -> float:
+    """In points. `properties` are those of the font, such as its weight."""
+    font = FontProperties(family=literal_style()["fontfamily"], size=size, **properties)
     width, _, _ = text_to_path.get_text_width_height_descent(text, font, ismath=False)
     return width
 

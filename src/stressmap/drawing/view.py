@@ -1,21 +1,24 @@
-"""From coordinates in any dimension to the page."""
+"""A map as a picture sees it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from ..arrays import Array
+from ..solving.result import Layout
+from ..style.description import Marker, Style
+from ..style.plane import projected, turned
+from .text import POINTS_PER_INCH
 
-# A 3-D map is turned by this angle about its upright axis, so that all three axes show.
-TURN = np.radians(28)
-# It is then tilted by this angle about the horizontal.
-TILT = np.radians(20)
 # An edge at the back has this share of the opacity of one at the front.
 OPACITY_AT_BACK = 0.3
-# The points along each arc of a 1-D map. More give a rounder arc, and a larger file.
-ARC_POINTS = 17
-# A 1-D map with more edges is shaded by density, which draws no arcs, so none are computed.
-MOST_ARCS = 100_000
+# More nodes and edges than this are shaded by their density.
+MOST_MARKS = 100_000
+# In SVG and PDF, more marks than this become an image: viewers choke on them.
+MOST_VECTOR_MARKS = 50_000
 
 
 @dataclass
@@ -24,21 +27,76 @@ class View:
     """(n, 2)"""
     nearness: Array | None
     """In 3-D, from 0 at the back to 1 at the front."""
-    curves: Array
-    """(edges, points on each, 2)"""
-    caption: str = ""
-    sizes: Array | None = None
+    is_a_line: bool
+    """Whether the map is 1-D. Straight edges would hide each other there, so they are arcs."""
+    is_dense: bool
+    """Whether it is shaded by density."""
+    sizes: Array | None
     """The nodes' own, if they are to be drawn at those."""
+    caption: str
+    low: Array
+    high: Array
+    """The corners of a box around all that is drawn."""
 
-    @property
-    def bounds(self) -> tuple[Array, Array]:
-        if not len(self.points):
-            return np.zeros(2), np.zeros(2)
-        drawn = np.concatenate((self.points, self.curves[:, self.curves.shape[1] // 2]))
-        if self.sizes is not None:
-            halves = self.sizes.reshape(len(self.points), -1) / 2
-            drawn = np.concatenate((self.points - halves, self.points + halves))
-        return drawn.min(axis=0), drawn.max(axis=0)
+
+def make_view(result: Layout, style: Style) -> View:
+    points = projected(result.coords)
+    edges = 0 if style.edges is None else len(style.edges.ends)
+    nearness = None
+    caption = f"first 2 of {result.dim} axes" if result.dim > 3 else ""
+    if result.dim == 3:
+        depth = turned(result.coords)[:, 2]
+        nearness = (depth - depth.min()) / (np.ptp(depth) or 1) if len(depth) else depth
+        caption = "3-D layout, projected"
+    view = View(
+        points=points,
+        nearness=nearness,
+        is_a_line=result.dim == 1,
+        is_dense=len(points) + edges > MOST_MARKS,
+        sizes=_own_sizes(result, style),
+        caption=", ".join(filter(None, (style.caption, caption))),
+        low=np.zeros(2),
+        high=np.zeros(2),
+    )
+    if len(points):
+        drawn = np.concatenate(_extremes(view, style))
+        view.low = drawn.min(axis=0)
+        view.high = drawn.max(axis=0)
+    return view
+
+
+def _own_sizes(result: Layout, style: Style) -> Array | None:
+    """The option `size` overrules them, unless they are discs in the same proportions."""
+    sizes = result.sizes
+    if sizes is None or result.dim != 2 or not len(sizes):
+        return None
+    if style.options.size is None:
+        return sizes
+    if sizes.ndim == 2 or not sizes.any():
+        return None
+    diameters = style.nodes.diameters
+    return sizes if np.allclose(sizes / sizes.max(), diameters / diameters.max()) else None
+
+
+def _extremes(view: View, style: Style) -> list[Array]:
+    overlay = style.overlay
+    found = [view.points, *(outline.ring for outline in style.outlines)]
+    found.append(places_of([*overlay.arrows, *overlay.centroids, *overlay.features]))
+    if view.sizes is not None:
+        halves = view.sizes.reshape(len(view.points), -1) / 2
+        found += [view.points - halves, view.points + halves]
+    if view.is_a_line and style.edges is not None and not view.is_dense:
+        ends = view.points[style.edges.ends, 0]
+        heights = abs(ends[:, 1] - ends[:, 0]) / 2 * (1 + 2 * abs(style.edges.bends))
+        found.append(np.column_stack((ends.mean(axis=1), heights)))
+    return found
+
+
+def places_of(markers: list[Marker]) -> Array:
+    """(markers, 2)"""
+    if not markers:
+        return np.empty((0, 2))
+    return projected(np.array([marker.position for marker in markers]))
 
 
 def depth_opacity(nearness: Array) -> Array:
@@ -46,35 +104,17 @@ def depth_opacity(nearness: Array) -> Array:
     return OPACITY_AT_BACK + (1 - OPACITY_AT_BACK) * nearness
 
 
-def make_view(coords: Array, edges: Array) -> View:
-    dim = coords.shape[1]
-    if dim == 1:
-        return _on_a_line(coords, edges)
-    if dim == 3:
-        return _projected(coords, edges)
-    points = coords[:, :2]
-    caption = f"first 2 of {dim} axes" if dim > 2 else ""
-    return View(points, nearness=None, curves=points[edges], caption=caption)
+def box_size(ax: Axes) -> Array:
+    """The width and height of the axes, in points."""
+    return np.array(ax.bbox.size) * POINTS_PER_INCH / ax.figure.dpi
 
 
-def _on_a_line(coords: Array, edges: Array) -> View:
-    """Straight edges would hide each other, so they are arcs."""
-    if len(edges) > MOST_ARCS:
-        edges = edges[:0]
-    ends = coords[edges, 0]
-    middle = ends.mean(axis=1)[:, None]
-    radius = abs(np.diff(ends, axis=1)) / 2
-    angles = np.linspace(0, np.pi, ARC_POINTS)
-    arcs = np.stack((middle + radius * np.cos(angles), radius * np.sin(angles)), axis=2)
-    return View(np.pad(coords, ((0, 0), (0, 1))), nearness=None, curves=arcs)
+def points_per_unit(ax: Axes) -> Array:
+    """Along each axis. It is negative along one that is inverted."""
+    return box_size(ax) / ax.viewLim.size
 
 
-def _projected(coords: Array, edges: Array) -> View:
-    x, y, z = coords.T
-    across = x * np.cos(TURN) + z * np.sin(TURN)
-    turned_z = z * np.cos(TURN) - x * np.sin(TURN)
-    up = y * np.cos(TILT) - turned_z * np.sin(TILT)
-    depth = y * np.sin(TILT) + turned_z * np.cos(TILT)
-    points = np.column_stack((across, up))
-    nearness = (depth - depth.min()) / (np.ptp(depth) or 1) if len(depth) else depth
-    return View(points, nearness=nearness, curves=points[edges], caption="3-D layout, projected")
+def offset_from(ax: Axes, place: tuple[float, ...], units: Any) -> Transform:
+    """From offsets in points to pixels. `units` is the transform that `place` is given in."""
+    from_points = Affine2D().scale(1 / POINTS_PER_INCH) + ax.figure.dpi_scale_trans
+    return from_points + ScaledTranslation(place[0], place[1], units)

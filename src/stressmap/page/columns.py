@@ -7,15 +7,11 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from ..arrays import Array
-from ..drawing.colors import (
-    PLAIN,
-    UNKNOWN,
-    categorize,
-    continuous_values,
-    node_attributes,
-    resolve_color,
-)
 from ..problem import Problem
+from ..style.colors import color_by, color_by_class
+from ..style.description import Coloring, Style
+from ..style.palettes import PLAIN, UNKNOWN, Palette
+from ..style.values import Values, node_values
 from .packing import packed, packed_indices
 
 # A table may have thousands of features, and the file must stay small enough to open, so at most
@@ -35,28 +31,34 @@ LARGEST_EXACT_INTEGER = 2**53
 NO_COLUMN = -1
 
 
-def color_content(problem: Problem, color: Any, errors: Array) -> dict[str, Any]:
+def color_content(problem: Problem, style: Style, errors: Array) -> dict[str, Any]:
     """`errors` are multiples of the mean. Their column comes first."""
-    chosen = resolve_color(problem, color)
-    attributes = node_attributes(problem)
+    chosen = style.nodes.colors
     names = _attribute_names(problem)
-    columns = [_error_column(errors, name_is_taken="error" in attributes)]
+    columns = [_error_column(errors, name_is_taken="error" in problem.attributes)]
+    ramps = {
+        "value": {"shades": _shades("viridis"), "stressesHigh": False},
+        "error": {"shades": _shades("inferno"), "stressesHigh": True},
+    }
     colored = NO_COLUMN
-    if not isinstance(chosen, str):
-        title, values = chosen
-        if color is None or isinstance(color, str):
-            names = [name for name in names if name != title]
+    if not chosen.is_uniform:
+        if style.options.color is None or isinstance(style.options.color, str):
+            names = [name for name in names if name != chosen.title]
         colored = len(columns)
-        columns.append(_column(title or "colour", values))
+        columns.append(_column(chosen))
+        if chosen.scale is not None and style.options.palette is not None:
+            steps = np.linspace(0, len(chosen.scale.shades) - 1, SHADES).astype(int)
+            shades = list(map(to_hex, chosen.scale.shades[steps]))
+            ramps["palette"] = {"shades": shades, "stressesHigh": False}
+            columns[colored]["ramp"] = "palette"
+    for name in names:
+        columns.append(_column(_coloring(node_values(problem, "color", name))))
     return {
-        "columns": columns + [_column(name, attributes[name]) for name in names],
+        "columns": columns,
         "colored": colored,
-        "plain": to_hex(chosen) if isinstance(chosen, str) else PLAIN,
+        "plain": to_hex(chosen.rgba[0]) if chosen.is_uniform and problem.n else PLAIN,
         "unknown": UNKNOWN,
-        "ramps": {
-            "value": {"shades": _shades("viridis"), "stressesHigh": False},
-            "error": {"shades": _shades("inferno"), "stressesHigh": True},
-        },
+        "ramps": ramps,
     }
 
 
@@ -89,26 +91,34 @@ def _error_column(errors: Array, name_is_taken: bool) -> dict[str, Any]:
     }
 
 
-def _column(name: str, values: list[Any]) -> dict[str, Any]:
-    numbers = continuous_values(name, values)
-    if numbers is not None and not _has_long_ids(numbers, values):
-        finite = numbers[np.isfinite(numbers)]
+def _coloring(values: Values) -> Coloring:
+    coloring = color_by(values, Palette())
+    if coloring.scale is not None and _has_long_ids(coloring.scale.numbers, values.items):
+        return color_by_class(values, Palette())
+    return coloring
+
+
+def _column(coloring: Coloring) -> dict[str, Any]:
+    name = coloring.title or "colour"
+    scale = coloring.scale
+    if scale is not None:
         return {
-            "name": str(name),
-            "numbers": packed(numbers, "float64"),
+            "name": name,
+            "numbers": packed(scale.numbers, "float64"),
             "ramp": "value",
-            "low": float(finite.min()),
-            "high": float(finite.max()),
+            "low": scale.low,
+            "high": scale.high,
             "suffix": "",
         }
-    found = categorize(values)
+    classes = coloring.classes
+    assert classes is not None
     return {
-        "name": str(name),
-        "names": found.names,
-        "codes": packed_indices(found.codes),
-        "slots": packed_indices(found.slots),
-        "palette": [to_hex(color) for color in found.palette],
-        "legend": found.legend,
+        "name": name,
+        "names": classes.names,
+        "codes": packed_indices(classes.codes),
+        "slots": packed_indices(classes.slots),
+        "palette": [to_hex(color) for color in classes.palette],
+        "legend": classes.legend,
     }
 
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..arrays import Array
 from ..diagnosing import Diagnosis, diagnose
-from ..drawing.labels import choose_labels, most_labelled
-from ..drawing.text import printable
-from ..drawing.view import TILT, TURN
 from ..problem import Problem
 from ..solving.estimates import quickly_scored
 from ..solving.result import Layout
+from ..style.description import Style
+from ..style.labels import choose_labels, most_labelled
+from ..style.plane import TILT, TURN
+from ..style.text import printable
 from .columns import color_content
 from .nearest import nearest_items
 from .packing import packed, packed_indices
@@ -29,17 +30,13 @@ TARGET_POINTS = 200
 PERFECT_STRESS = 1e-7
 
 
-def page_content(result: Layout, color: Any, labels: Any) -> dict[str, Any]:
+def page_content(result: Layout, style: Style) -> dict[str, Any]:
     problem = result.problem
-    texts = _label_content(problem, labels)
+    texts = _label_content(problem, style.options.labels)
     pairs = min(max(PAIRS_PER_NODE * problem.n, LEAST_PAIRS), MOST_PAIRS)
     found = diagnose(replace(result, problem=quickly_scored(problem)), pairs=pairs)
     coords, unit = _normalized(result.coords[:, :3])
     edges = np.empty((0, 2), int) if problem.edges is None else problem.edges
-    # Hubs are labelled first in a graph; otherwise the outliers, as in a picture.
-    importance = np.linalg.norm(coords, axis=1)
-    if len(edges):
-        importance = np.bincount(edges.ravel(), minlength=problem.n)
     return {
         "summary": _summary(result),
         "axes": coords.shape[1],
@@ -49,10 +46,10 @@ def page_content(result: Layout, color: Any, labels: Any) -> dict[str, Any]:
         # Shuffled, so that the first few are a fair sample of all.
         "edges": packed_indices(edges[np.random.default_rng(0).permutation(len(edges))]),
         "nearest": packed_indices(nearest_items(problem)),
-        "priority": packed_indices(np.argsort(-importance, kind="stable")),
+        "priority": packed_indices(style.nodes.importance),
         "shepard": _shepard_content(found),
         **texts,
-        **color_content(problem, color, _relative_errors(found)),
+        **color_content(problem, style, _relative_errors(found)),
     }
 
 
@@ -76,7 +73,8 @@ def _label_content(problem: Problem, labels: Any) -> dict[str, Any]:
     names = [str(label) for label in problem.labels]
     # The page can switch labels on, so it needs their texts even if it starts without them.
     wanted = True if labels is None or labels is False else labels
-    shown = choose_labels(problem, wanted) or []
+    chosen = choose_labels(problem, wanted)
+    shown = chosen.short if chosen else []
     captions = [
         None if text == name or text == printable(name) else text
         for text, name in zip(shown, names, strict=True)

@@ -6,12 +6,13 @@ import html
 import json
 from importlib.resources import files
 from string import Template
-from typing import Any
 
-from ..drawing.text import printable
 from ..errors import InputError
 from ..problem import Problem
 from ..solving.result import Layout
+from ..style.building import style_of
+from ..style.options import StyleOptions
+from ..style.text import printable
 from .content import page_content
 
 # A larger map is refused. benchmarks/page.py gives the file's size and the frame times.
@@ -26,9 +27,11 @@ SCRIPTS = (
 )
 
 
-def render_page(result: Layout, title: str, color: Any = None, labels: Any = None) -> str:
+def render_page(result: Layout, name: str, options: StyleOptions) -> str:
+    """`name` is the page's title, unless the options give one."""
     require_page_size(result.problem)
-    data = json.dumps(page_content(result, color, labels), allow_nan=False, separators=(",", ":"))
+    content = page_content(result, style_of(result, options))
+    data = json.dumps(content, allow_nan=False, separators=(",", ":"))
     style = _source("style.css")
     script = "\n".join(['"use strict";', *(_source(f"script/{name}.js") for name in SCRIPTS)])
     policy = (
@@ -37,7 +40,7 @@ def render_page(result: Layout, title: str, color: Any = None, labels: Any = Non
     )
     return Template(_source("template.html")).substitute(
         policy=policy,
-        title=html.escape(printable(title)),
+        title=html.escape(printable(options.title or name)),
         style=style,
         script=script,
         data=data.replace("<", "\\u003c"),  # nothing else can end a script element

@@ -3,6 +3,7 @@
 import html
 
 from ..solving.result import Layout
+from ..style.options import StyleOptions
 from .document import is_within, render_page
 
 # The output is made on every display and saved with the notebook, so it stays quick and small.
@@ -21,7 +22,7 @@ def notebook_html(result: Layout) -> str:
             '<code>stressmap.plot(result)</code> or <code>stressmap.write(result, "map.html")'
             "</code>.</p>"
         )
-    page = render_page(result, title="map")
+    page = render_page(result, name="map", options=StyleOptions())
     return (
         '<iframe title="Interactive map" sandbox="allow-scripts allow-downloads" '
         f'style="width: 100%; height: {HEIGHT}px; border: 1px solid #8884; box-sizing: border-box" '

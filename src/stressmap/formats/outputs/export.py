@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -14,6 +14,7 @@ from ...arrays import Array
 from ...problem.links import Links
 from ...problem.nodes import as_list, is_unknown
 from ...solving.result import Layout, axis_names
+from .looks import PLAIN_LOOKS, Looks
 
 # XML cannot hold these, even escaped.
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -56,6 +57,7 @@ class Export:
     directed: bool
     node_radius: float
     """In the map's own units, for Gephi, which scales a map by the size of its nodes."""
+    looks: Looks
 
     @property
     def has_repeats(self) -> bool:
@@ -69,6 +71,7 @@ def prepare(
     node_keys: Collection[str] = (),
     edge_keys: Collection[str] = (),
     spell: Callable[[str], str] = str,
+    looks: Looks = PLAIN_LOOKS,
 ) -> Export:
     """An attribute with the name of an axis, or of one of the format's keys, gets "data_".
 
@@ -77,7 +80,7 @@ def prepare(
     problem = result.problem
     names, coords = _axes(result)
     links = problem.provenance.links or Links(np.empty((0, 2), np.intp))
-    links = links.without_mirrors()
+    links, looks = _without_mirrors(links, looks)
     labels = list(map(legal_text, problem.labels))
     columns = dict(problem.attributes)
     texts = labels
@@ -99,7 +102,17 @@ def prepare(
         ends=links.ends.tolist(),
         directed=links.directed,
         node_radius=NODE_SIZE / 2 * units_per_point,
+        looks=looks,
     )
+
+
+def _without_mirrors(links: Links, looks: Looks) -> tuple[Links, Looks]:
+    """An edge that is listed from both ends is written twice if the two look different."""
+    given = {"edge_colors": looks.edge_colors, "edge_widths": looks.edge_widths}
+    # The prefix holds a character that no attribute's name does.
+    added = {f"\0{name}": values for name, values in given.items() if values is not None}
+    links = replace(links, attributes=links.attributes | added).without_mirrors()
+    return links, replace(looks, **{name[1:]: links.attributes.pop(name) for name in added})
 
 
 def as_file(lines: Iterable[str]) -> bytes:

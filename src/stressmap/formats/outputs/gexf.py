@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from ...solving.result import Layout
+from ...style.options import StyleOptions
 from .export import Attribute, Export, as_file, known_values, prepare
+from .looks import Rgb, looks_of
 from .markup import DECLARATION, escaped
 
 SCHEMA = "http://www.gexf.net/1.2draft"
@@ -12,11 +14,14 @@ NODE_KEYS = "id", "viz"
 EDGE_KEYS = ("id",)
 
 
-def to_gexf(result: Layout) -> bytes:
-    return as_file(_lines(prepare(result, node_keys=NODE_KEYS, edge_keys=EDGE_KEYS)))
+def to_gexf(result: Layout, options: StyleOptions) -> bytes:
+    looks = looks_of(result, options)
+    edge_keys = (*EDGE_KEYS, "viz") if options.style_edges else EDGE_KEYS
+    return as_file(_lines(prepare(result, node_keys=NODE_KEYS, edge_keys=edge_keys, looks=looks)))
 
 
 def _lines(graph: Export) -> Iterator[str]:
+    looks = graph.looks
     nodes = graph.nodes
     if len(graph.axes) > 3:  # more than a position holds, so they are attributes
         nodes = [*graph.axes[2:], *nodes]
@@ -39,18 +44,29 @@ def _lines(graph: Export) -> Iterator[str]:
         z = rest[0] if len(rest) == 1 else 0.0
         yield (
             f'      <node id="{ids[index]}" label="{escaped(text)}">{_values(nodes, index)}'
+            f"{_color(looks.node_colors, index)}"
             f'<viz:position x="{x!r}" y="{y!r}" z="{z!r}"/>'
-            f'<viz:size value="{graph.node_radius!r}"/></node>'
+            f'<viz:size value="{graph.node_radius * looks.size(index)!r}"/></node>'
         )
     yield "    </nodes>\n    <edges>"
     for index, (source, target) in enumerate(graph.ends):
         value = None if weight is None else weight.values[index]
         weighted = "" if value is None else f' weight="{value!r}"'
+        width = ""
+        if looks.edge_widths is not None:
+            width = f'<viz:thickness value="{looks.edge_widths[index]:.5g}"/>'
         yield (
             f'      <edge id="{index}" source="{ids[source]}" target="{ids[target]}"{weighted}>'
-            f"{_values(edges, index)}</edge>"
+            f"{_values(edges, index)}{_color(looks.edge_colors, index)}{width}</edge>"
         )
     yield "    </edges>\n  </graph>\n</gexf>"
+
+
+def _color(colors: list[Rgb] | None, index: int) -> str:
+    if colors is None:
+        return ""
+    red, green, blue = colors[index]
+    return f'<viz:color r="{red}" g="{green}" b="{blue}"/>'
 
 
 def _is_weight(attribute: Attribute) -> bool:

@@ -11,9 +11,10 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from ...aliases import PerNode
+from ...aliases import Outline, Palette, PerEdge, PerNode, Vectors
 from ...errors import InputError
 from ...solving.result import Layout, require_layout
+from ...style.options import StyleOptions
 from ..document import STANDARD_INPUT
 from .coordinates import to_csv, to_json, to_npy
 from .cytoscape import to_cytoscape
@@ -27,15 +28,19 @@ DATA_WRITERS: dict[str, Callable[[Layout], bytes]] = {
     ".tsv": partial(to_csv, delimiter="\t"),
     ".npy": to_npy,
     ".json": to_json,
-    ".graphml": to_graphml,
-    ".gexf": to_gexf,
     ".gml": to_gml,
     ".cyjs": to_cytoscape,
+}
+STYLED_WRITERS: dict[str, Callable[[Layout, StyleOptions], bytes]] = {
+    ".graphml": to_graphml,
+    ".gexf": to_gexf,
     ".dot": to_dot,
     ".gv": to_dot,
 }
 STANDARD_OUTPUT = "-"
-PICTURE_SUFFIXES = (".svg", ".png", ".pdf", ".html")
+FIGURE_SUFFIXES = (".svg", ".png", ".pdf", ".eps", ".tif", ".tiff")
+PICTURE_SUFFIXES = (*FIGURE_SUFFIXES, ".html")
+SUFFIXES = (*DATA_WRITERS, *STYLED_WRITERS, *PICTURE_SUFFIXES)
 
 
 def write(
@@ -44,6 +49,17 @@ def write(
     *,
     color: PerNode | Literal[False] | None = None,
     labels: PerNode | bool | None = None,
+    size: PerNode | float | None = None,
+    edge_width: PerEdge | float | None = None,
+    edge_color: PerEdge | None = None,
+    arrows: bool | None = None,
+    palette: Palette | None = None,
+    groups: PerNode | None = None,
+    outline: Outline = "hull",
+    vectors: Vectors | None = None,
+    title: str | None = None,
+    dpi: float | None = None,
+    figsize: tuple[float, float] | None = None,
 ) -> None:
     """Write coordinates, a graph with positions, or a picture, according to the extension.
 
@@ -57,22 +73,26 @@ def write(
         Its extension chooses the format. "-" is standard output, as CSV.
 
         - Coordinates: .csv, .tsv, .npy or .json.
-        - A graph: .graphml, .gexf, .gml, .cyjs, .dot or .gv.
-        - A picture: .svg, .png, .pdf, or the interactive .html. Only these use `color` and
-          `labels`.
-    color : str, sequence, mapping or False, optional
-        A node attribute's name, "degree", "component", or a value for each node, in order or by
-        label. Text and up to 10 whole numbers get a legend, and other numbers a colour bar. One
-        matplotlib colour, or False, colours all nodes alike. By default, points are coloured by
-        their first text column with a few classes, if they have one.
-    labels : bool, str, sequence or mapping, optional
-        By default the labels that fit are drawn, on maps small enough to read. True draws all
-        and False none. An attribute's name, a sequence or a dict gives other texts.
+        - A graph: .graphml, .gexf, .dot or .gv, which carry the colours, sizes and widths that
+          are asked for; or .gml or .cyjs, which do not.
+        - A picture: .svg, .png, .pdf, .eps, .tif, .tiff, or the interactive .html.
+    color, labels, size : optional
+        The nodes' colours, texts and areas, as in `plot`.
+    edge_width, edge_color, arrows : optional
+        The edges' looks, as in `plot`.
+    palette, groups, outline, vectors, title : optional
+        As in `plot`.
+    dpi : float, default 200
+        The dots to the inch of a PNG or TIFF, and of any image inside another picture.
+    figsize : (float, float), optional
+        The picture's width and height in inches, with its legends and titles. By default the map
+        is 7 inches on its longer side, and those are added around it.
 
     Raises
     ------
     InputError
-        If the extension is unknown, the path cannot be written, or it is the problem's input.
+        If the extension is unknown, the path cannot be written, it is the problem's input, or an
+        option is bad.
 
     See Also
     --------
@@ -84,22 +104,26 @@ def write(
     >>> import stressmap as sm
     >>> result = sm.layout(sm.Problem.from_edges([("a", "b"), ("b", "c")]))
     >>> sm.write(result, "map.svg", color="degree")
+    >>> sm.write(result, "map.tiff", size="degree", figsize=(3.5, 2), dpi=300)
     >>> sm.write(result, "map.csv")
     >>> Path("map.csv").read_text().splitlines()[0]
     'label,x,y'
     """
+    options = StyleOptions.among(locals())
     require_layout(result)
     suffix = check_output(path, result.problem.provenance.paths)
     if suffix in DATA_WRITERS:
         content = DATA_WRITERS[suffix](result)
+    elif suffix in STYLED_WRITERS:
+        content = STYLED_WRITERS[suffix](result, options)
     elif suffix == ".html":
         from ...page import render_page
 
-        content = render_page(result, title=Path(path).stem, color=color, labels=labels).encode()
+        content = render_page(result, Path(path).stem, options).encode()
     else:
-        from ...drawing import render
+        from ...drawing.rendering import checked_paper, render
 
-        content = render(result, file_format=suffix[1:], color=color, labels=labels)
+        content = render(result, options, suffix[1:], checked_paper(dpi, figsize))
     replace_file(path, content)
 
 
@@ -110,8 +134,8 @@ def check_output(path: str | os.PathLike[str], inputs: Iterable[str] = ()) -> st
     path = Path(path)
     suffix = path.suffix.lower()
     folder = _real_path(path).parent
-    if suffix not in DATA_WRITERS and suffix not in PICTURE_SUFFIXES:
-        known = ", ".join([*DATA_WRITERS, *PICTURE_SUFFIXES])
+    if suffix not in SUFFIXES:
+        known = ", ".join(SUFFIXES)
         raise InputError(f"cannot write {path}: its name must end in one of {known}")
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")

@@ -1,0 +1,154 @@
+"""Outlines, fitted arrows, centroids and features on the axes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import FancyArrowPatch, Polygon
+
+from ..arrays import Array
+from ..style.description import Outline, Overlay, Style
+from ..style.outlines import circle, hull
+from ..style.plane import projected
+from .labelling.nodes import LONG_REACH, SHORT_REACH, font_size
+from .labelling.writer import LabelWriter
+from .text import SMALLEST_FONT
+from .view import places_of, points_per_unit
+
+# The opacity of an outline's fill, through which other outlines must show.
+FILL_OPACITY = 0.12
+# In points: the room between a node and an outline that is drawn around it.
+PADDING = 3
+# The corners of the circle that rounds such an outline.
+ROUNDNESS = 24
+# In points.
+OUTLINE_WIDTH = 0.9
+ARROW_WIDTH = 1.2
+ARROW_HEAD = 11
+CENTROID_DIAMETER = 7
+FEATURE_DIAMETER = 4.5
+NAME_FONT = 9.5
+# The markers of centroids and features, here and in the legend.
+CENTROID = "D"
+FEATURE = "+"
+# So many features are named at most, since a survey may have thousands.
+MOST_NAMED_FEATURES = 60
+BOLD = {"weight": "bold"}
+ITALIC = {"style": "italic"}
+
+
+def draw_outlines(ax: Axes, style: Style, radii: Array, zoom: float) -> list[Array]:
+    """Returns the rings as they are drawn.
+
+    A graph's hulls go around its nodes, and so does that of any group without an area.
+    """
+    rings = []
+    for outline in style.outlines:
+        ring = outline.ring
+        if len(ring) < 3 or (style.edges is not None and style.options.outline == "hull"):
+            ring = _around(ax, outline, radii, zoom)
+        rings.append(ring)
+        polygon = Polygon(ring, facecolor=(*outline.rgba[:3], FILL_OPACITY), edgecolor=outline.rgba)
+        polygon.set(linewidth=zoom * OUTLINE_WIDTH, joinstyle="round", zorder=0.5)
+        ax.add_artist(polygon)
+    return rings
+
+
+def _around(ax: Axes, outline: Outline, radii: Array, zoom: float) -> Array:
+    """The hull, widened so that it clears the group's usual node."""
+    padding = (np.median(radii[outline.members]) + zoom * PADDING) / points_per_unit(ax)
+    return hull((outline.ring[:, None] + padding * circle(ROUNDNESS)).reshape(-1, 2))
+
+
+def draw_overlay(ax: Axes, overlay: Overlay, zoom: float) -> None:
+    origin = projected(overlay.origin[None])[0]
+    for arrow, tip in zip(overlay.arrows, places_of(overlay.arrows), strict=True):
+        patch = FancyArrowPatch(tuple(origin), tuple(tip), arrowstyle="-|>", shrinkA=0, shrinkB=0)
+        patch.set(color=arrow.rgba, linewidth=zoom * ARROW_WIDTH, zorder=2.5)
+        patch.set(mutation_scale=zoom * ARROW_HEAD, joinstyle="miter")
+        ax.add_artist(patch)
+    if overlay.features:
+        x, y = places_of(overlay.features).T
+        ax.scatter(
+            x,
+            y,
+            s=(2 * _feature_radius(overlay, zoom)) ** 2,
+            c=[feature.rgba for feature in overlay.features],
+            marker=FEATURE,
+            linewidths=_feature_radius(overlay, zoom) / 3,
+            zorder=1.8,
+        )
+    if overlay.centroids:
+        x, y = places_of(overlay.centroids).T
+        ax.scatter(
+            x,
+            y,
+            s=(zoom * CENTROID_DIAMETER) ** 2,
+            c=[centroid.rgba for centroid in overlay.centroids],
+            marker=CENTROID,
+            edgecolors="black",
+            linewidths=0.6 * zoom,
+            zorder=2.6,
+        )
+
+
+def _feature_radius(overlay: Overlay, zoom: float) -> float:
+    """Many features get smaller, down to half, so that they leave the nodes visible."""
+    crowding = max(len(overlay.features) / MOST_NAMED_FEATURES, 1)
+    return zoom * FEATURE_DIAMETER / 2 * max(crowding**-0.2, 0.5)
+
+
+def reserve_room(writer: LabelWriter, overlay: Overlay, rings: list[Array], zoom: float) -> None:
+    room = writer.room
+    origin = writer.in_points(projected(overlay.origin[None])[0])
+    for tip in writer.in_points(places_of(overlay.arrows)):
+        room.add_barrier(origin, tip)
+    room.add_marks(writer.in_points(places_of(overlay.centroids)), _centroid_radius(zoom))
+    if len(overlay.features) <= MOST_NAMED_FEATURES:  # or they would leave no room for any label
+        room.add_marks(
+            writer.in_points(places_of(overlay.features)), _feature_radius(overlay, zoom)
+        )
+    if rings:
+        starts = writer.in_points(np.concatenate(rings))
+        ends = writer.in_points(np.concatenate([np.roll(ring, 1, axis=0) for ring in rings]))
+        room.add_lines(starts, ends, np.full(len(starts), OUTLINE_WIDTH))
+
+
+def _centroid_radius(zoom: float) -> float:
+    return zoom * CENTROID_DIAMETER / np.sqrt(2)
+
+
+def name_variables_and_groups(
+    writer: LabelWriter, style: Style, rings: list[Array], zoom: float
+) -> None:
+    overlay = style.overlay
+    count = len(overlay.arrows) + len(overlay.centroids) + sum(o.is_named for o in style.outlines)
+    size = min(max(NAME_FONT * np.sqrt(zoom), SMALLEST_FONT), font_size(2 * count, zoom))
+    look: dict[str, Any] = {"size": size, "font": BOLD, "reach": LONG_REACH, "force": True}
+    origin = projected(overlay.origin[None])[0]
+    for arrow, tip in zip(overlay.arrows, places_of(overlay.arrows), strict=True):
+        way = writer.in_points(tip) - writer.in_points(origin)
+        toward = way / (np.linalg.norm(way) or 1)
+        writer.beside(tip, 1, arrow.name, color=arrow.rgba, toward=toward, **look)
+    for centroid, place in zip(overlay.centroids, places_of(overlay.centroids), strict=True):
+        writer.beside(place, _centroid_radius(zoom), centroid.name, **look)
+    for outline, ring in zip(style.outlines, rings, strict=True):
+        if outline.is_named:
+            top = ring[ring[:, 1].argmax()]
+            writer.beside(top, 0, outline.name, toward=np.array((0, 1)), **look)
+
+
+def name_features(writer: LabelWriter, overlay: Overlay, zoom: float) -> None:
+    features = overlay.features[:MOST_NAMED_FEATURES]
+    size = font_size(2 * len(features), zoom)
+    radius = _feature_radius(overlay, zoom)
+    for feature, place in zip(features, places_of(features), strict=True):
+        writer.beside(
+            place,
+            radius,
+            feature.name,
+            size=size,
+            color=feature.rgba,
+            font=ITALIC,
+            reach=2 * SHORT_REACH,
+        )

@@ -1,0 +1,57 @@
+"""The part of a style that graph files carry."""
+
+from dataclasses import dataclass, replace
+
+from ...arrays import Array
+from ...solving.result import Layout
+from ...style.options import StyleOptions
+
+Rgb = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Looks:
+    """Each is None unless an option asks for it. Edges are in the order of the input."""
+
+    node_colors: list[Rgb] | None = None
+    node_sizes: list[float] | None = None
+    """Diameters, as multiples of the usual one."""
+    edge_colors: list[Rgb] | None = None
+    edge_widths: list[float] | None = None
+    """As multiples of the usual one."""
+
+    def size(self, node: int) -> float:
+        return 1 if self.node_sizes is None else self.node_sizes[node]
+
+
+PLAIN_LOOKS = Looks()
+
+
+def looks_of(result: Layout, options: StyleOptions) -> Looks:
+    if not (options.color_nodes or options.style_edges or options.size is not None):
+        return PLAIN_LOOKS
+    from ...style.building import style_of  # it imports matplotlib
+
+    style = style_of(result, replace(options, labels=False, vectors=None, arrows=None))
+    nodes = style.nodes
+    edges = style.edges
+    looks = PLAIN_LOOKS
+    is_one_color = options.color is not None and options.color is not False
+    if options.color_nodes and (is_one_color or not nodes.colors.is_uniform):
+        looks = replace(looks, node_colors=_as_bytes(nodes.colors.rgba))
+    if options.size is not None:
+        looks = replace(looks, node_sizes=(nodes.diameters / nodes.usual_diameter).tolist())
+    if edges is not None and options.edge_color is not None:
+        looks = replace(looks, edge_colors=_as_bytes(edges.colors.rgba[edges.of_given]))
+    if edges is not None and options.edge_width is not None:
+        widths = edges.widths[edges.of_given] / edges.usual_width
+        looks = replace(looks, edge_widths=widths.tolist())
+    return looks
+
+
+def as_hex(color: Rgb) -> str:
+    return "#" + bytes(color).hex()
+
+
+def _as_bytes(rgba: Array) -> list[Rgb]:
+    return [(red, green, blue) for red, green, blue, _ in (255 * rgba).round().astype(int).tolist()]

@@ -1,0 +1,88 @@
+"""From the options to a Style."""
+
+import numpy as np
+
+from ..errors import note
+from ..problem import Problem
+from ..solving.result import Layout
+from .colors import legends_of
+from .description import Outline, Style
+from .edges import style_edges
+from .labels import choose_labels
+from .nodes import node_colors, style_nodes
+from .options import StyleOptions
+from .outlines import style_outlines
+from .overlay import style_overlay
+from .palettes import Palette, choose_palette
+from .plane import projected
+from .text import one_line
+from .values import node_values
+
+
+def style_of(result: Layout, options: StyleOptions) -> Style:
+    problem = result.problem
+    palette = choose_palette(options.palette)
+    groups = None if options.groups is None else node_values(problem, "groups", options.groups)
+    colors = node_colors(problem, options.color, palette, groups)
+    nodes, size_legends = style_nodes(problem, result.coords, options, colors)
+    legends = legends_of(colors, "disc")
+    outlines: list[Outline] = []
+    if groups is not None:
+        points = projected(result.coords)
+        outlines, outline_legends = style_outlines(groups, options.outline, points, colors, palette)
+        legends += outline_legends
+
+    # The palette is for the first of the nodes, the outlines and the edges that has use for it.
+    is_palette_free = colors.is_uniform and groups is None
+    edges, edge_legends = style_edges(problem, options, palette if is_palette_free else Palette())
+    if is_palette_free and not palette.is_default and (edges is None or edges.colors.is_uniform):
+        note("the palette is not used, since nothing is coloured by its values; give color too")
+
+    overlay, overlay_legends = style_overlay(result, options.vectors, nodes.colors)
+    has_boxes = result.dim == 2 and result.sizes is not None and result.sizes.ndim == 2
+    labels = True if options.labels is None and has_boxes else options.labels
+    return Style(
+        options=options,
+        nodes=nodes,
+        labels=choose_labels(problem, labels),
+        edges=edges,
+        outlines=outlines,
+        overlay=overlay,
+        title="\n".join(map(one_line, (options.title or "").splitlines())),
+        axis_titles=_axis_titles(result),
+        caption=_caption(result),
+        legends=legends + size_legends + edge_legends + overlay_legends,
+    )
+
+
+def check_options(problem: Problem, options: StyleOptions, dim: int) -> None:
+    """Refuse what `style_of` would refuse, before there is a map."""
+    stand_in = Layout(
+        coords=np.random.default_rng(0).normal(size=(problem.n, dim)),
+        problem=problem,
+        energy=0.0,
+        stress=0.0,
+        estimated=False,
+        runs=[],
+        method="given",
+        seed=0,
+        seconds=0.0,
+    )
+    style_of(stand_in, options)
+
+
+def _axis_titles(result: Layout) -> list[str]:
+    if result.problem.kind == "graph":
+        return []
+    if result.explained is not None:
+        return [f"PCoA{axis} ({share:.1%})" for axis, share in enumerate(result.explained, 1)]
+    name = "NMDS" if result.problem.scaling == "ordinal" else "MDS"
+    return [f"{name}{axis + 1}" for axis in range(result.dim)]
+
+
+def _caption(result: Layout) -> str:
+    """PCoA does not minimise the stress, and is judged by its axes' percentages."""
+    if result.problem.kind == "graph" or result.explained is not None:
+        return ""
+    about = "about " if result.estimated else ""
+    return f"stress {about}{result.stress:.3f}"

@@ -1,0 +1,162 @@
+"""How a map looks, in terms that suit any output.
+
+Positions are in the map's units. Diameters and widths are in typographic points, for a map whose
+longer side is `FULL_SIDE`. All text is the user's own, so an output must escape it.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from ..arrays import Array
+from .options import StyleOptions
+
+# In points: 7 inches, which is the width of a journal's page.
+FULL_SIDE = 504.0
+
+
+class Entry(NamedTuple):
+    """One row of a legend."""
+
+    text: str
+    mark: Literal["disc", "line", "outline", "arrow", "centroid", "feature"]
+    rgba: tuple[float, ...]
+    size: float | None = None
+    """A disc's diameter or a line's width, if that is what the row explains."""
+
+
+class ColorScale(NamedTuple):
+    low: float
+    high: float
+    shades: Array
+    """(steps, 4), evenly spread from `low` to `high`."""
+    numbers: Array
+    """Each mark's value, or NaN."""
+
+
+@dataclass
+class Legend:
+    """It has entries, or else it is the colour bar of a scale."""
+
+    title: str
+    entries: list[Entry] = field(default_factory=list)
+    scale: ColorScale | None = None
+
+
+class Classes(NamedTuple):
+    names: list[str]
+    """In full, and in the legend's order."""
+    codes: Array
+    """Each mark's place in `names`, or one past the end if its value is unknown."""
+    slots: Array
+    """Each code's row of the palette. Rare and unknown values share the last."""
+    palette: Array
+    legend: list[str]
+    """What the rows of the palette stand for, as far as they are explained."""
+
+
+@dataclass
+class Coloring:
+    """The colours of the nodes or of the edges. With neither classes nor a scale, all are alike."""
+
+    rgba: Array
+    """(marks, 4)"""
+    title: str = ""
+    classes: Classes | None = None
+    scale: ColorScale | None = None
+
+    @property
+    def is_uniform(self) -> bool:
+        return self.classes is None and self.scale is None
+
+
+@dataclass
+class Nodes:
+    colors: Coloring
+    diameters: Array
+    usual_diameter: float
+    """What each would have without the option `size`."""
+    importance: Array
+    """Row numbers, with the node that most deserves a label first."""
+    order: Array
+    """Row numbers, from the bottom to the top. Hubs come last, so that nothing hides them."""
+
+
+@dataclass
+class Labels:
+    texts: list[str]
+    """In full, and empty for a node that has none."""
+    short: list[str]
+    """As they are drawn. Texts that differ still do."""
+    forced: bool
+    """Whether all are drawn, and not only those that fit."""
+
+
+@dataclass
+class Edges:
+    """The edges to draw: those of the input, with their loops and repeats, from bottom to top."""
+
+    ends: Array
+    """(m, 2) row numbers, from tail to head."""
+    colors: Coloring
+    widths: Array
+    usual_width: float
+    """What each would have without the option `edge_width`."""
+    bends: Array
+    """How far an edge's middle lies to the left of its way, as a share of its length.
+
+    It is 0 unless other edges join the same nodes. For a loop it is 0, 1, 2... among its node's.
+    """
+    arrows: bool | None
+    """None leaves it to the output, which draws them if they can be seen."""
+    of_given: Array | None
+    """For each edge as it was given, its row here. None unless widths or colours were asked for."""
+
+
+class Outline(NamedTuple):
+    name: str
+    rgba: tuple[float, ...]
+    members: Array
+    """Row numbers."""
+    ring: Array
+    """(corners, 2) in the plane of `projected`. It has under 3 corners if the group has no area."""
+    is_named: bool
+    """Whether its name must stand beside it, since no legend explains its colour."""
+
+
+class Marker(NamedTuple):
+    """A named position that is not a node."""
+
+    name: str
+    position: Array
+    """(dim,)"""
+    rgba: tuple[float, ...]
+
+
+@dataclass
+class Overlay:
+    """What was fitted to the map. In each list, the first most deserve a label."""
+
+    origin: Array
+    """Where the arrows start."""
+    arrows: list[Marker] = field(default_factory=list)
+    """Their tips."""
+    centroids: list[Marker] = field(default_factory=list)
+    features: list[Marker] = field(default_factory=list)
+
+
+@dataclass
+class Style:
+    options: StyleOptions
+    """What it was worked out from."""
+    nodes: Nodes
+    labels: Labels | None
+    edges: Edges | None
+    outlines: list[Outline]
+    overlay: Overlay
+    title: str
+    axis_titles: list[str]
+    """One for each axis. A graph has none, since its axes mean nothing."""
+    caption: str
+    """Such as the stress."""
+    legends: list[Legend]
+    """That of the nodes' colours is first."""

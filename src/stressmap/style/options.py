@@ -1,0 +1,60 @@
+"""What the user says about a map's looks."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, listing
+
+OUTLINES = "hull", "ellipse"
+
+
+@dataclass
+class StyleOptions:
+    """As in `stressmap.plot`."""
+
+    color: Any = None
+    labels: Any = None
+    size: Any = None
+    edge_width: Any = None
+    edge_color: Any = None
+    arrows: bool | None = None
+    palette: Any = None
+    groups: Any = None
+    outline: str = "hull"
+    vectors: Any = None
+    title: str | None = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "StyleOptions":
+        """From a function's arguments, which include one for each option."""
+        return cls(**{option.name: arguments[option.name] for option in fields(cls)})
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, Iterator):  # it could be read only once
+                setattr(self, name, list(value))
+        if not isinstance(self.outline, str) or self.outline not in OUTLINES:
+            raise InputError(f"outline is {self.outline!r}; choose from {listing(OUTLINES)}")
+        if not isinstance(self.arrows, bool | np.bool_ | None):
+            raise InputError(f"arrows must be True, False or None, not {self.arrows!r}")
+        if self.arrows is not None:
+            self.arrows = bool(self.arrows)
+        if not isinstance(self.title, str | None):
+            raise InputError(f"title must be text, not {self.title!r}")
+
+    @property
+    def color_nodes(self) -> bool:
+        """Whether any of them has a say in the nodes' colours."""
+        return any(value is not None for value in (self.color, self.palette, self.groups))
+
+    @property
+    def style_edges(self) -> bool:
+        """Whether they give the edges widths or colours."""
+        return self.edge_width is not None or self.edge_color is not None
+
+    @property
+    def are_defaults(self) -> bool:
+        return all(value is None for name, value in vars(self).items() if name != "outline")

@@ -1,0 +1,101 @@
+"""A convex hull or an ellipse around each group of nodes."""
+
+import numpy as np
+from matplotlib.colors import to_rgba
+
+from ..arrays import Array
+from ..errors import InputError
+from .colors import classify, color_by_class, legends_of
+from .description import Coloring, Legend, Outline
+from .palettes import Palette
+from .text import shortened
+from .values import Values
+
+# The share of a normal distribution that an ellipse holds.
+COVERAGE = 0.95
+# The corners of an ellipse. So many look round at any size of a page.
+ELLIPSE_CORNERS = 120
+# A group counts as a line if it is less wide than this share of its length, which is rounding.
+FLAT = 1e-6
+# More outlines would be a tangle. They are likely to be measurements or ids that were given.
+MOST_GROUPS = 500
+# The colour of outlines while the nodes' colours show something else.
+NEUTRAL = "#555555"
+
+
+def style_outlines(
+    groups: Values, kind: str, points: Array, node_colors: Coloring, palette: Palette
+) -> tuple[list[Outline], list[Legend]]:
+    """They take the colours of their nodes, if each group has one of its own."""
+    names, codes = classify(groups)
+    if len(names) > MOST_GROUPS:
+        raise InputError(
+            f"groups has {len(names):,} classes, but at most {MOST_GROUPS} can be outlined"
+        )
+    members = [np.flatnonzero(codes == code) for code in range(len(names))]
+    firsts = [own[0] for own in members]
+    legends = []
+    are_named = False
+    if node_colors.is_uniform:
+        own_colors = color_by_class(groups, palette)
+        colors = own_colors.rgba[firsts]
+        legends = legends_of(own_colors, "outline")
+    elif _colors_follow(node_colors, codes):
+        assert node_colors.classes is not None
+        colors = node_colors.rgba[firsts]
+        are_named = node_colors.classes.names != names
+    else:
+        colors = np.tile(to_rgba(NEUTRAL), (len(names), 1))
+        are_named = True
+    ring_of = ellipse if kind == "ellipse" else hull
+    outlines = [
+        Outline(name, tuple(rgba), own, ring_of(points[own]), are_named)
+        for name, rgba, own in zip(shortened(names), colors.tolist(), members, strict=True)
+    ]
+    return outlines, legends
+
+
+def _colors_follow(colors: Coloring, codes: Array) -> bool:
+    """Whether no group has nodes of two classes of colour."""
+    if colors.classes is None:
+        return False
+    pairs = set(zip(codes.tolist(), colors.classes.codes.tolist(), strict=True))
+    return len(pairs) == len(set(codes.tolist()))
+
+
+def hull(points: Array) -> Array:
+    """The corners of the convex hull, in order: one for a single place, and two for a line."""
+    from scipy.spatial import ConvexHull
+
+    along, spreads, _ = _principal_axes(points)
+    if not spreads[0]:
+        return points[:1]
+    if spreads[1] <= FLAT * spreads[0]:
+        return points[[along[:, 0].argmin(), along[:, 0].argmax()]]
+    return points[ConvexHull(along).vertices]
+
+
+def ellipse(points: Array) -> Array:
+    """It holds COVERAGE of the normal distribution with the points' mean and covariance.
+
+    Points on a line have no such ellipse, and get their hull.
+    """
+    _, spreads, axes = _principal_axes(points)
+    if spreads[1] <= FLAT * spreads[0]:
+        return hull(points)
+    radius = np.sqrt(-2 * np.log(1 - COVERAGE))  # of chi-squared with 2 degrees of freedom
+    deviations = spreads / np.sqrt(len(points) - 1)
+    return points.mean(axis=0) + (circle(ELLIPSE_CORNERS) * radius * deviations) @ axes
+
+
+def circle(corners: int) -> Array:
+    """Points on the circle of radius 1."""
+    angles = np.linspace(0, 2 * np.pi, corners, endpoint=False)
+    return np.column_stack((np.cos(angles), np.sin(angles)))
+
+
+def _principal_axes(points: Array) -> tuple[Array, Array, Array]:
+    """The singular value decomposition of the centred points, with two values even for one."""
+    offsets = points - points[0]  # so that equal points give exactly 0
+    along, spreads, axes = np.linalg.svd(offsets - offsets.mean(axis=0), full_matrices=False)
+    return along, np.append(spreads, 0.0)[:2], axes
