@@ -255,3 +255,18 @@ def test_discs_by_degree_keep_the_map_and_their_legend(novel):
     points_per_unit = ax.bbox.width / ax.viewLim.width * 72 / ax.figure.dpi
     expected = spaced.sizes.max() * points_per_unit * np.sqrt(int(legends(ax)["degree"][-1]) / 36)
     assert ax.get_legend().legend_handles[-1].get_markersize() == pytest.approx(expected, rel=0.01)
+
+
+def test_networkxs_degrees_as_sizes():
+    graph = nx.DiGraph([(0, 1), (0, 2), (1, 2)])
+    diameters = styled(sm.layout(graph), size=graph.in_degree).nodes.diameters
+    assert diameters.argsort().tolist() == [0, 1, 2]
+
+
+def test_the_axes_can_be_changed_afterwards(ring):
+    ax = sm.plot(ring, color=["x", "y"] * 12, size=range(24))
+    ax.get_legend().remove()
+    assert list(legends(ax)) == ["size"]
+    title = ax.set_title("A ring")
+    ax.figure.canvas.draw()
+    assert title.get_window_extent().y1 < ax.figure.bbox.y1

@@ -78,10 +78,11 @@ def set_frame(ax: Axes, view: View, style: Style, fit: Fit) -> float:
     return zoom
 
 
-def grow_figure(ax: Axes) -> None:
+def grow_figure(ax: Axes, *, least_above: float = 0) -> None:
     """Until it holds all that is around the map, which keeps its size."""
     box = box_size(ax)
     before, after = _overhang(ax) + BORDER
+    after[1] = max(after[1], least_above)
     size = before + box + after
     _figure(ax).set_size_inches(*size / POINTS_PER_INCH)
     ax.set_position((*(before / size), *(box / size)))

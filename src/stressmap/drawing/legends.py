@@ -1,6 +1,7 @@
 """Legends and colour bars, in columns beside the map or in rows below it."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from .overlay import CENTROID, FEATURE, FILL_OPACITY
 from .text import literal_style
 from .view import offset_from
 
-# The next five are in font sizes.
+# The next six are in font sizes.
 # The room between two legends, and between them and the map.
 GAP = 1.1
 # The length and the thickness of a colour bar.
@@ -30,6 +31,8 @@ BAR_THICKNESS = 1.0
 DOT = 0.8
 # The length of a line.
 LINE = 1.7
+# In a taller row matplotlib sets the text below the mark's middle, so it is raised.
+TALL_ROW = 1.7
 ARROW = "$\u2192$"
 
 
@@ -74,10 +77,7 @@ class Keys:
 
     def remove(self) -> None:
         for artist in self.artists:
-            if artist is self.ax.get_legend():
-                self.ax.legend_ = None
-            else:
-                artist.remove()
+            artist.remove()
         self.artists = []
 
     def _add(self, legend: Legend, shift: Affine2D, *, below: bool, extent: float) -> Bbox:
@@ -98,10 +98,8 @@ class Keys:
                 artist = self._list(legend, transform, columns)
                 if measure(artist).size[0 if below else 1] <= extent:
                     break
-            if self.artists:
+            if artist is not self.ax.get_legend():
                 self.ax.add_artist(artist).set_clip_on(False)
-            else:
-                self.ax.legend_ = artist
         self.artists.append(artist)
         return measure(artist)
 
@@ -110,8 +108,10 @@ class Keys:
         discs = [entry.size or 0 for entry in legend.entries if entry.mark == "disc"]
         largest = max(discs, default=0) * self.disc_zoom / self.font
         has_lines = any(entry.mark in ("line", "outline", "arrow") for entry in legend.entries)
-        artist = LegendArtist(
-            self.ax,
+        # The first is the one that `ax.get_legend()` gives.
+        is_first = not any(isinstance(earlier, LegendArtist) for earlier in self.artists)
+        make: Any = self.ax.legend if is_first else partial(LegendArtist, self.ax)
+        artist = make(
             marks,
             ["-"] * len(marks),
             loc="upper left",
@@ -134,6 +134,8 @@ class Keys:
         # Set afterwards, because matplotlib hides entries that start with an underscore.
         for text, entry in zip(artist.get_texts(), legend.entries, strict=True):
             text.set(text=entry.text, **literal_style())
+            if largest > TALL_ROW:
+                text.set_verticalalignment("bottom")
         return artist
 
     def _mark(self, entry: Entry) -> Line2D | Patch:

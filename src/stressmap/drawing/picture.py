@@ -30,6 +30,8 @@ from .view import MOST_MARKS, View, make_view
 
 # Labels avoid edges if there are no more than this. Among more, no place is free of them.
 MOST_AVOIDED_EDGES = 3000
+# In points: the room above the map in a pyplot figure, for a title that is set afterwards.
+TITLE_ROOM = 24
 
 
 def plot(
@@ -131,6 +133,7 @@ def plot(
 
     ax = pyplot.figure(layout="none").add_axes((0, 0, 1, 1))
     draw_map(ax, result, style, fit="figure")
+    grow_figure(ax, least_above=TITLE_ROOM)
     return ax
 
 
@@ -164,8 +167,6 @@ def draw_map(ax: Axes, result: Layout, style: Style, fit: Fit) -> None:
         if are_labelled:
             label_nodes(writer, view, style, radii, zoom)
         name_features(writer, style.overlay, zoom)
-    if fit == "figure":
-        grow_figure(ax)
 
 
 def _writer(

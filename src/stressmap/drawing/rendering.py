@@ -16,6 +16,7 @@ from ..errors import InputError, note, positive_number
 from ..solving.result import Layout
 from ..style.building import style_of
 from ..style.options import StyleOptions
+from .frame import grow_figure
 from .opaque import make_opaque
 from .picture import draw_map
 
@@ -84,7 +85,11 @@ def render(result: Layout, options: StyleOptions, file_format: str, paper: Paper
 
     def draw(figure: Figure) -> None:
         ax = figure.add_axes((0, 0, 1, 1))
-        draw_map(ax, result, style, fit="figure" if paper.figsize is None else "map")
+        if paper.figsize is None:
+            draw_map(ax, result, style, fit="figure")
+            grow_figure(ax)
+        else:
+            draw_map(ax, result, style, fit="map")
 
     return render_figure(draw, file_format, paper)
 

@@ -74,6 +74,8 @@ def _components(problem: Problem) -> list[int]:
 
 def node_values(problem: Problem, name: str, option: Any) -> Values:
     """From an attribute's name, values in order or by label, or a list of sets of nodes."""
+    if type(option).__name__.endswith("DegreeView"):  # networkx's `graph.degree` lists pairs
+        option = dict(option)
     if _lists_sets(option, problem.n):
         return Values("", _set_numbers(problem, name, list(option)), order=[])
     attributes = NodeAttributes(problem)
