@@ -15,7 +15,7 @@ WIDEST = 1400
 matplotlib.use("Agg")
 with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
     shutil.copytree(DOCS.parent / "examples", "examples")
-    for guide in ("networks.md", "ordination.md", "machine-learning.md"):
+    for guide in ("figures.md", "networks.md", "ordination.md", "machine-learning.md"):
         text = (DOCS / guide).read_text()
         exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
         for name in re.findall(r"images/([\w-]+\.png)", text):
