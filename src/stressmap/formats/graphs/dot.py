@@ -42,7 +42,7 @@ class _Subgraph:
 
 
 def read_dot(document: Document) -> Network:
-    network = _Parser(document).network()
+    network = Parser(document).network()
     is_pinned = ~np.isnan(positions(network, only_pins=True)[:, 0])
     count = int(is_pinned.sum())
     if count:
@@ -66,7 +66,7 @@ def positions(network: Network, *, only_pins: bool) -> Array:
     return found[:, :2] if np.isnan(found[:, 2]).all() else found
 
 
-class _Parser:
+class Parser:
     """Recursive descent, with one token of lookahead in `token`."""
 
     def __init__(self, document: Document) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..document import Document, Origin
 from ..dot_text import DotText
-from ..graphs.dot import _Parser
+from ..graphs.dot import Parser
 from ..graphs.dot_tokens import Token
 
 Edit = tuple[int, int, str]
@@ -80,7 +80,7 @@ class _Statement:
     end: int = 0
 
 
-class _EdgeFinder(_Parser):
+class _EdgeFinder(Parser):
     """The reader's parser, which here also records where each statement of edges is."""
 
     def __init__(self, document: Document) -> None:
