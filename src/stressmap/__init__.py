@@ -26,7 +26,7 @@ Interpreting a map
 Changing a map
     `place` adds items, `align` turns it onto another, and `remove_overlaps` moves nodes apart.
 Output
-    `plot`, `write`, `Layout.to_dict` and `Layout.to_frame`.
+    `plot`, `show` in a notebook, `write`, `Layout.to_dict` and `Layout.to_frame`.
 Coming from another library
     `kamada_kawai_layout` stands in for networkx's, and `stressmap.sklearn.MDS` for scikit-learn's.
 The paper
@@ -53,6 +53,7 @@ if TYPE_CHECKING:
     from .formats import read, write
     from .networkx import kamada_kawai_layout
     from .ordination import feature_scores, fit_variables
+    from .page import show
     from .problem import Problem
     from .runtime.progress import Progress
     from .solving import Layout, Score, energy, score
@@ -84,6 +85,7 @@ __all__ = [
     "read",
     "remove_overlaps",
     "score",
+    "show",
     "theory",
     "write",
 ]
@@ -110,6 +112,7 @@ _MODULE_OF = {
     "read": "formats",
     "remove_overlaps": "api",
     "score": "solving",
+    "show": "page",
     "write": "formats",
 }
 

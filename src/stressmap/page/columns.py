@@ -49,7 +49,7 @@ def color_content(problem: Problem, style: Style, errors: Array) -> dict[str, An
         if chosen.scale is not None and style.options.palette is not None:
             steps = np.linspace(0, len(chosen.scale.shades) - 1, SHADES).astype(int)
             shades = list(map(to_hex, chosen.scale.shades[steps]))
-            ramps["palette"] = {"shades": shades, "stressesHigh": False}
+            ramps["palette"] = {"shades": shades, "isChosen": True}
             columns[colored]["ramp"] = "palette"
     for name in names:
         columns.append(_column(_coloring(node_values(problem, "color", name))))

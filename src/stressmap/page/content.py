@@ -13,10 +13,12 @@ from ..solving.result import Layout
 from ..style.description import Style
 from ..style.labels import choose_labels, most_labelled
 from ..style.plane import TILT, TURN
-from ..style.text import printable
+from ..style.text import one_line
 from .columns import color_content
+from .looks import look_content
 from .nearest import nearest_items
 from .packing import packed, packed_indices
+from .space import AXES, space_content
 
 # Pairs in the Shepard diagram: enough that each node has some of its own to mark there.
 PAIRS_PER_NODE = 10
@@ -35,31 +37,23 @@ def page_content(result: Layout, style: Style) -> dict[str, Any]:
     texts = _label_content(problem, style.options.labels)
     pairs = min(max(PAIRS_PER_NODE * problem.n, LEAST_PAIRS), MOST_PAIRS)
     found = diagnose(replace(result, problem=quickly_scored(problem)), pairs=pairs)
-    coords, unit = _normalized(result.coords[:, :3])
     edges = np.empty((0, 2), int) if problem.edges is None else problem.edges
     return {
         "summary": _summary(result),
-        "axes": coords.shape[1],
+        "title": style.title,
+        "axisTitles": style.axis_titles[:AXES],
+        "caption": style.caption,
         "angles": [TURN, TILT],
-        "coords": packed(coords, "float32"),
-        "unit": unit,
         # Shuffled, so that the first few are a fair sample of all.
         "edges": packed_indices(edges[np.random.default_rng(0).permutation(len(edges))]),
         "nearest": packed_indices(nearest_items(problem)),
         "priority": packed_indices(style.nodes.importance),
         "shepard": _shepard_content(found),
         **texts,
+        **space_content(result.coords, style),
+        **look_content(style),
         **color_content(problem, style, _relative_errors(found)),
     }
-
-
-def _normalized(coords: Array) -> tuple[Array, float]:
-    """Centred and within 1, so that float32 serves any units."""
-    if not len(coords):
-        return coords, 1.0
-    centred = coords - (coords.min(axis=0) / 2 + coords.max(axis=0) / 2)
-    unit = float(abs(centred).max()) or 1.0
-    return centred / unit, unit
 
 
 def _summary(result: Layout) -> str:
@@ -74,15 +68,18 @@ def _label_content(problem: Problem, labels: Any) -> dict[str, Any]:
     # The page can switch labels on, so it needs their texts even if it starts without them.
     wanted = True if labels is None or labels is False else labels
     chosen = choose_labels(problem, wanted)
-    shown = chosen.short if chosen else []
+    assert chosen is not None
+    shown = chosen.texts
     captions = [
-        None if text == name or text == printable(name) else text
+        None if text == name or text == one_line(name) else text
         for text, name in zip(shown, names, strict=True)
     ]
+    cuts = {node: short for node, short in enumerate(chosen.short) if short != shown[node]}
     most = most_labelled(shown) if labels is None else problem.n
     return {
         "labels": names,
         "captions": None if captions.count(None) == problem.n else captions,
+        "shortLabels": cuts,
         "showsLabels": labels is not False,
         "labelledUpTo": most,
     }

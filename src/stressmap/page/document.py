@@ -12,7 +12,7 @@ from ..problem import Problem
 from ..solving.result import Layout
 from ..style.building import style_of
 from ..style.options import StyleOptions
-from ..style.text import printable
+from ..style.text import one_line, printable
 from .content import page_content
 
 # A larger map is refused. benchmarks/page.py gives the file's size and the frame times.
@@ -22,6 +22,7 @@ MOST_EDGES = 5_000_000
 # They share one scope, and only the last runs anything.
 SCRIPTS = (
     *("dom", "numbers", "data", "theme", "camera", "coloring", "legend", "raster", "edges"),
+    *("figure/symbols", "figure/links", "figure/outlines", "figure/markers", "figure/axes"),
     *("scene", "labels", "ruler", "highlight", "card", "search", "shepard", "gestures"),
     *("snapshot", "viewer", "main"),
 )
@@ -40,7 +41,7 @@ def render_page(result: Layout, name: str, options: StyleOptions) -> str:
     )
     return Template(_source("template.html")).substitute(
         policy=policy,
-        title=html.escape(printable(options.title or name)),
+        title=html.escape(one_line(options.title) if options.title else printable(name)),
         style=style,
         script=script,
         data=data.replace("<", "\\u003c"),  # nothing else can end a script element

@@ -34,8 +34,10 @@ class Camera {
     this.radius = 0;
     const [right, up] = this.basis();
     let [width, height] = [0, 0];
-    for (let node = 0; node < n; node++) {
-      const point = this.position(node);
+    const { outlines, markers } = this.data;
+    const others = [...outlines.flatMap(({ corners }) => corners), ...markers.map(({ at }) => at)];
+    for (let k = 0; k < n + others.length; k++) {
+      const point = k < n ? this.position(k) : others[k - n];
       width = Math.max(width, 2 * Math.abs(dot(point, right)));
       height = Math.max(height, 2 * Math.abs(dot(point, up)));
       this.radius = Math.max(this.radius, Math.sqrt(dot(point, point)));
@@ -63,6 +65,14 @@ class Camera {
       [sinTurn * sinTilt, cosTilt, -cosTurn * sinTilt],
       [-sinTurn * cosTilt, sinTilt, cosTurn * cosTilt],
     ];
+  }
+
+  // Where a point that is not a node is on the screen.
+  locate(point) {
+    const [right, up] = this.basis();
+    const offset = point.map((at, k) => at - this.centre[k]);
+    const { scale, width, height } = this;
+    return [width / 2 + scale * dot(offset, right), height / 2 - scale * dot(offset, up)];
   }
 
   pan(dx, dy) {
@@ -93,9 +103,9 @@ class Camera {
     this.zoom = Math.max(1, Math.min(Math.max(this.zoom, uncrowded), holding));
   }
 
-  shows(node) {
-    const { x, y } = this;
-    return x[node] >= 0 && x[node] <= this.width && y[node] >= 0 && y[node] <= this.height;
+  shows(node, margin = 0) {
+    const within = (at, side) => at >= -margin && at <= side + margin;
+    return within(this.x[node], this.width) && within(this.y[node], this.height);
   }
 
   project() {

@@ -16,7 +16,7 @@ function nodeFacts(data, node, neighbours, colored, pinned) {
   rows.push([error.name, `${spell(error.numbers[node], 2)} \u00d7 the mean`]);
   if (neighbours.length) {
     const named = neighbours.slice(0, MOST_NAMED_NEIGHBOURS);
-    const names = named.map((other) => shortened(nameOf(data, other))).join(", ");
+    const names = named.map((other) => labelOf(data, other)).join(", ");
     const rest = neighbours.length - named.length;
     rows.push([data.nearest.length ? "nearest" : "neighbours", names + (rest ? `, +${rest}` : "")]);
   }

@@ -4,10 +4,29 @@
 const ON_DARK = { "#000000": "#f0f0f0", "#1f5f99": "#62a8e8", "#b8b8b8": "#6b7280" };
 const DARKEST_SHARE = 0.2;
 
+// A line or a text is lightened on a dark page if it is less bright than this, out of 255.
+const DIMMEST_INK = 125;
+// Unless red, green or blue exceeds this: a vivid colour shows, and must match its nodes.
+const VIVID = 150;
+// By so many times what it lacks, which makes the darkest inks the lightest.
+const LIFT = 2;
+
+// The colour of an edge, an outline or a fitted mark, which may end in an opacity.
+function inkOf(color, theme) {
+  if (!theme.dark) return color;
+  const solid = color.slice(0, 7);
+  if (ON_DARK[solid]) return ON_DARK[solid] + color.slice(7);
+  const parts = [1, 3, 5].map((at) => parseInt(color.slice(at, at + 2), 16));
+  const lack = DIMMEST_INK - dot(parts, [0.299, 0.587, 0.114]);
+  if (lack <= 0 || Math.max(...parts) > VIVID) return color;
+  const lifted = parts.map((part) => Math.min(Math.round(part + LIFT * lack), 255));
+  return `#${lifted.map((part) => part.toString(16).padStart(2, "0")).join("")}${color.slice(7)}`;
+}
+
 // Gives `palette` and each node's slot in it, and for the legend `entries` and perhaps a `ramp`.
 function colorNodes(data, column, theme) {
   const adapt = (color) => (theme.dark && ON_DARK[color]) || color;
-  const slots = new Uint8Array(data.n);
+  const slots = new Uint32Array(data.n);
   if (!column) return { slots, palette: [adapt(data.plain)], entries: [] };
   if (column.codes) {
     const palette = column.palette.map(adapt);
@@ -33,7 +52,8 @@ function colorNodes(data, column, theme) {
 }
 
 // A ramp runs from dark to bright, and loses the end that is too like the page.
-function shadesOf({ shades, stressesHigh }, theme) {
+function shadesOf({ shades, stressesHigh, isChosen }, theme) {
+  if (isChosen) return shades;
   const cut = Math.round(DARKEST_SHARE * shades.length);
   if (theme.dark) return shades.slice(cut);
   return stressesHigh ? shades.slice(cut / 2, -cut / 2).reverse() : shades;

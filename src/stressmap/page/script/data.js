@@ -25,13 +25,18 @@ function readData() {
   const holder = byId("data");
   const data = JSON.parse(holder.textContent);
   holder.remove();
-  [data, data.shepard, ...data.columns].forEach(unpackAll);
+  [data, data.shepard, data.links ?? {}, ...data.columns].forEach(unpackAll);
   data.n = data.labels.length;
   return data;
 }
 
 function nameOf(data, node) {
   return data.captions?.[node] || data.labels[node];
+}
+
+// The name as it stands on the map, where long names that differ must still do so.
+function labelOf(data, node) {
+  return data.shortLabels[node] ?? shortened(nameOf(data, node));
 }
 
 function neighboursOf({ edges, nearest, n }, node) {

@@ -14,7 +14,7 @@ function watchPointers(surface, camera, on) {
   let travelled = 0;
   const nodeAt = ({ offsetX, offsetY, pointerType }) => {
     const reach = pointerType === "touch" ? FINGER_REACH : MOUSE_REACH;
-    return nearestPoint(camera.x, camera.y, offsetX, offsetY, reach);
+    return on.nodeAt(offsetX, offsetY, reach);
   };
   surface.addEventListener("pointerdown", (event) => {
     travelled = pressed.size || event.button ? Infinity : 0;

@@ -29,6 +29,7 @@ function start() {
     },
   );
   const on = {
+    nodeAt: (x, y, reach) => viewer.scene.nodeAt(x, y, reach),
     moved: () => viewer.invalidate("view"),
     hovered: (node) => viewer.change({ hovered: node, pair: -1 }),
     clicked: (node) => viewer.change({ pinned: node === viewer.pinned ? -1 : node, pair: -1 }),

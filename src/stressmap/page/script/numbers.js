@@ -59,3 +59,7 @@ function sortedByLevel(order, levels, sorted = new Uint32Array(order.length)) {
   for (let k = 0; k < order.length; k++) sorted[starts[levels[order[k]]]++] = order[k];
   return sorted;
 }
+
+function apart(a, b) {
+  return Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2);
+}

@@ -43,9 +43,18 @@ class Viewer {
       Object.assign(camera, { width: byId("map").clientWidth, height: byId("map").clientHeight });
       camera.project();
       scene.sketch();
+      this.updateKeys();
       this.paintMap();
     }
     this.paintOverlay();
+  }
+
+  // Their samples are as large as the marks on the map, so they follow the zoom.
+  updateKeys() {
+    const keys = keysOf(this.scene);
+    const state = JSON.stringify(keys);
+    if (state !== this.keysShown) showKeys(keys, this.theme);
+    this.keysShown = state;
   }
 
   refocus() {
@@ -87,9 +96,17 @@ class Viewer {
     const { scene, camera, focus } = this;
     const context = blankContext(byId("overlay"));
     byId("map").style.opacity = focus.chosen.length ? DIMMED : 1;
-    if (focus.chosen.length) drawHighlight(context, scene, focus);
-    else if (byId("labels").checked) {
-      drawLabels(context, scene, nodesToLabel(this.data, camera), scene.radius);
+    const room = new Room(camera.width, camera.height);
+    drawAxes(context, scene, room);
+    if (focus.chosen.length) drawHighlight(context, scene, focus, room);
+    else {
+      const nodes = byId("labels").checked ? nodesToLabel(this.data, camera) : [];
+      const hubs = this.data.edges.length && this.data.axes > 1 ? HUBS : 0;
+      const labels = [...markerLabels(scene), ...outlineLabels(scene)];
+      const first = labels.filter((label) => label.insists);
+      const last = labels.filter((label) => !label.insists);
+      reserveArrows(scene, room);
+      drawLabels(context, scene, [...first, ...nodeLabels(scene, nodes, hubs), ...last], room);
     }
     drawRuler(context, scene);
     keepCardClear(camera, focus.chosen);
@@ -99,6 +116,6 @@ class Viewer {
     this.repaint();
     while (!this.scene.finished) this.scene.refine();
     this.paintMap();
-    savePicture(this.scene.coloring, this.theme);
+    savePicture(this.scene);
   }
 }

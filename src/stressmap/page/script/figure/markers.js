@@ -1,0 +1,44 @@
+// Fitted arrows, centroids and features.
+
+// So many features in view are named at most, since a survey may have thousands.
+const MOST_NAMED_FEATURES = 60;
+
+function drawMarkers(context, { data, camera, theme }) {
+  // The features come last in the list, and lie under the others.
+  for (const { mark, color, at } of [...data.markers].reverse()) {
+    const ink = inkOf(color, theme);
+    if (mark === "arrow") drawArrow(context, camera.locate(data.origin), camera.locate(at), ink);
+    else drawSymbol(context, { mark, color: ink }, ...camera.locate(at), theme);
+  }
+}
+
+function markerLabels({ data, camera, theme }) {
+  const labels = [];
+  let features = 0;
+  for (const { mark, name, color, at: place } of data.markers) {
+    const at = camera.locate(place);
+    if (at[0] < 0 || at[0] > camera.width || at[1] < 0 || at[1] > camera.height) continue;
+    const label = { text: name, at, color: inkOf(color, theme), font: `bold ${FONT}`, insists: true };
+    if (mark === "arrow") {
+      const shaft = camera.locate(data.origin).map((start, k) => start - at[k]);
+      labels.push({ ...label, radius: 2, lines: [shaft] });
+    } else if (mark === "centroid") {
+      labels.push({ ...label, radius: CENTROID_RADIUS, color: theme.text });
+    } else {
+      labels.push({ ...label, radius: FEATURE_RADIUS, font: `italic ${FONT}`, insists: false });
+      if (++features === MOST_NAMED_FEATURES) break;
+    }
+  }
+  return labels;
+}
+
+// Keeps labels off the arrows.
+function reserveArrows({ data, camera }, room) {
+  for (const { at } of data.markers.filter(({ mark }) => mark === "arrow")) {
+    const [start, tip] = [camera.locate(data.origin), camera.locate(at)];
+    const steps = Math.min(apart(start, tip), camera.width) / LABEL_CELL;
+    for (let step = 0; step < steps; step++) {
+      room.take(...start.map((from, k) => from + (step / steps) * (tip[k] - from)), 0, 0);
+    }
+  }
+}
