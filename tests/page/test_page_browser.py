@@ -1,7 +1,6 @@
 """The interactive map, used in headless Chromium and judged by what is on the screen."""
 
 import io
-import shutil
 from dataclasses import replace
 
 import networkx as nx
@@ -11,116 +10,16 @@ from helpers import cloud
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from numpy.testing import assert_allclose
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from scipy.spatial.distance import cdist, pdist
+from tabs import HEIGHT, HOSTILE, WIDTH
 
 import stressmap as sm
 from stressmap.page import notebook_html
 from stressmap.style.palettes import OKABE_ITO, PLAIN
 
-CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
-QUIET = [
-    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
-    *("--disable-quic", "--no-first-run"),
-]
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM, reason="neither chromium nor google-chrome is on PATH"
-)
-
 ACCENT = "#d6336c"
-WIDTH = 600  # in pixels
-HEIGHT = 600  # in pixels
 NAMES = ["Ada", "Bo", "Cy", "Ève", "Steve"]
-HOSTILE = "</script><img src=x onerror=document.title='hacked'><!-- $data &amp;"
-TWO_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
-# The pixels of a canvas that are solid and about one colour, or of any colour if none is given.
-PIXELS = """(canvas, rgb) => {
-  const { width, height } = canvas, found = [];
-  const copy = new OffscreenCanvas(width, height).getContext("2d");
-  copy.drawImage(canvas, 0, 0);
-  const { data } = copy.getImageData(0, 0, width, height);
-  for (let at = 0; at < width * height; at++) {
-    if (data[4 * at + 3] > 200 && rgb.every((c, k) => Math.abs(data[4 * at + k] - c) < 6)) {
-      found.push(at % width, Math.floor(at / width));
-    }
-  }
-  return found.join(" ");
-}"""
-
-
-class Tab:
-    def __init__(self, page):
-        self.page = page
-
-    def settle(self):
-        self.page.evaluate(TWO_FRAMES)
-        self.page.wait_for_selector("#map[aria-busy=false]")
-
-    def pixels(self, canvas, color=None):
-        self.settle()
-        rgb = [255 * part for part in to_rgb(color)] if color else []
-        found = self.page.eval_on_selector(canvas, PIXELS, rgb)
-        return np.array(found.split(), float).reshape(-1, 2) + 0.5
-
-    def spot(self, node):
-        """Where a node is, if the first nodes each have their own colour."""
-        return self.pixels("#map", OKABE_ITO[node]).mean(axis=0)
-
-    def spots(self, count=5):
-        return np.array([self.spot(node) for node in range(count)])
-
-    def marked(self, spots):
-        """Which of these nodes are drawn again above the dimmed map."""
-        solid = self.pixels("#overlay")
-        return np.flatnonzero((cdist(spots, solid) < 3).sum(axis=1) > 20).tolist()
-
-    def drag(self, start, end):
-        self.page.mouse.move(*start)
-        self.page.mouse.down()
-        self.page.mouse.move(*end, steps=2)
-        self.page.mouse.up()
-
-    def card(self):
-        self.settle()
-        cells = self.page.locator("#card :is(h2, dt, dd)").all_text_contents()
-        return cells[0], dict(zip(cells[1::2], cells[2::2], strict=True))
-
-    def choose(self, query):
-        self.page.fill("#search", query)
-        self.page.keyboard.press("Enter")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens a layout or a text. Every test fails on a console message or a second request."""
-    contexts = []
-    complaints = []
-    path = tmp_path / "map.html"
-
-    def show(content, window=None, **options):
-        if isinstance(content, str):
-            path.write_text(content)
-        else:
-            sm.write(content, path, **options)
-        settings = {"viewport": {"width": WIDTH + 300, "height": HEIGHT}, "offline": True}
-        contexts.append(browser.new_context(**settings | (window or {})))
-        page = contexts[-1].new_page()
-        page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", complaints.append)
-        page.on("request", lambda sent: sent.url == path.as_uri() or complaints.append(sent.url))
-        page.goto(path.as_uri())
-        return Tab(page)
-
-    yield show
-    for context in contexts:
-        context.close()
-    assert not complaints
 
 
 def kite(dim=2):

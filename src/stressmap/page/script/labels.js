@@ -124,7 +124,7 @@ function spotsAround({ at: [x, y], radius, lines = [] }, half, sides, reaches) {
 // Centred, with a margin of the page's colour.
 function writeText(context, text, middle, color, theme, upright = false) {
   context.save();
-  Object.assign(context, { fillStyle: color, strokeStyle: `${theme.paper}c0` });
+  Object.assign(context, { fillStyle: color, strokeStyle: theme.paper });
   Object.assign(context, { lineWidth: 3, lineJoin: "round" });
   context.translate(...middle);
   if (upright) context.rotate(-Math.PI / 2);
