@@ -171,7 +171,7 @@ def test_labels_appear_when_there_is_room_and_can_be_switched_off(show):
 
     tab = show(sm.layout(nx.grid_2d_graph(20, 20), method="classical"))
     assert text_pixels() == 0
-    tab.page.click("#zoom-in", click_count=3)
+    tab.page.click("#zoom-in", click_count=4)
     assert text_pixels() > 100
     tab.page.uncheck("#labels")
     assert text_pixels() == 0

@@ -8,7 +8,7 @@ from matplotlib.colors import to_hex
 from ..errors import note
 from ..style.colors import legends_of
 from ..style.description import FULL_SIDE, Edges, Legend, Style
-from .packing import packed, packed_indices
+from .packing import packed, packed_color, packed_indices
 
 # So many nodes and edges are drawn as shapes in every frame. More are written into pixels.
 MOST_MOVING_SHAPES = 3000
@@ -72,7 +72,12 @@ def _explains_edges(legend: Legend) -> bool:
 
 def _legend_content(legend: Legend) -> dict[str, Any]:
     entries = [
-        {"text": entry.text, "mark": entry.mark, "color": to_hex(entry.rgba), "size": entry.size}
+        {
+            "text": entry.text,
+            "mark": entry.mark,
+            "color": packed_color(entry.rgba),
+            "size": entry.size,
+        }
         for entry in legend.entries
     ]
     content: dict[str, Any] = {"title": legend.title, "entries": entries}

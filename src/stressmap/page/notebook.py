@@ -54,7 +54,11 @@ def show(
     ----------
     result : Layout
         The map to show.
-    color, labels, size, edge_width, edge_color, arrows, palette, groups, outline, vectors, title
+    color, labels, size, groups, outline, vectors : optional
+        How the nodes look, and what is drawn among them, as in `plot`.
+    edge_width, edge_color, arrows : optional
+        How a graph's edges look, as in `plot`.
+    palette, title : optional
         As in `plot`.
 
     Returns

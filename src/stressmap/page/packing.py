@@ -1,8 +1,9 @@
-"""Arrays as the page's script reads them: little-endian bytes in base64."""
+"""Values as the page's script reads them. An array is little-endian bytes in base64."""
 
 import base64
 
 import numpy as np
+from matplotlib.colors import to_hex
 
 from ..arrays import Array
 
@@ -14,3 +15,8 @@ def packed(values: Array, kind: str) -> dict[str, str]:
 
 def packed_indices(values: Array) -> dict[str, str]:
     return packed(values, np.min_scalar_type(int(values.max(initial=0))).name)
+
+
+def packed_color(rgba: tuple[float, ...]) -> str:
+    """As "#rrggbb", without its opacity."""
+    return to_hex((rgba[0], rgba[1], rgba[2]))

@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import to_hex
 
 from ..arrays import Array
 from ..style.description import Marker, Outline, Style
 from ..style.outlines import COVERAGE
 from ..style.text import shortened
-from .packing import packed
+from .packing import packed, packed_color
 
 # The page shows so many axes at most, and gives all of them to whatever is not a node.
 AXES = 3
@@ -34,7 +33,7 @@ def space_content(coords: Array, style: Style) -> dict[str, Any]:
     outlines = [
         {
             "name": outline.name if outline.is_named else "",
-            "color": to_hex(outline.rgba),
+            "color": packed_color(outline.rgba),
             "corners": stored(corners),
             "isEllipsoid": is_ellipsoid,
             "isPadded": len(outline.ring) < 3
@@ -50,7 +49,7 @@ def space_content(coords: Array, style: Style) -> dict[str, Any]:
         "outlines": outlines,
         "origin": stored(_padded(overlay.origin[None])[0]) if overlay.arrows else None,
         "markers": [
-            {"mark": mark, "name": next(names), "color": to_hex(marker.rgba), "at": place}
+            {"mark": mark, "name": next(names), "color": packed_color(marker.rgba), "at": place}
             for mark, own in kinds.items()
             for marker, place in zip(own, stored(_places(own)), strict=True)
         ],

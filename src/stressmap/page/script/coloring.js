@@ -4,12 +4,10 @@
 const ON_DARK = { "#000000": "#f0f0f0", "#1f5f99": "#62a8e8", "#b8b8b8": "#6b7280" };
 const DARKEST_SHARE = 0.2;
 
-// A line or a text is lightened on a dark page if it is less bright than this, out of 255.
-const DIMMEST_INK = 125;
-// Unless red, green or blue exceeds this: a vivid colour shows, and must match its nodes.
-const VIVID = 150;
+// On a dark page, a line or a text is lightened if its red, green and blue are all below this.
+const DIMMEST_INK = 175;
 // By so many times what it lacks, which makes the darkest inks the lightest.
-const LIFT = 2;
+const LIFT = 1.4;
 
 // The colour of an edge, an outline or a fitted mark, which may end in an opacity.
 function inkOf(color, theme) {
@@ -17,8 +15,7 @@ function inkOf(color, theme) {
   const solid = color.slice(0, 7);
   if (ON_DARK[solid]) return ON_DARK[solid] + color.slice(7);
   const parts = [1, 3, 5].map((at) => parseInt(color.slice(at, at + 2), 16));
-  const lack = DIMMEST_INK - dot(parts, [0.299, 0.587, 0.114]);
-  if (lack <= 0 || Math.max(...parts) > VIVID) return color;
+  const lack = Math.max(DIMMEST_INK - Math.max(...parts), 0);
   const lifted = parts.map((part) => Math.min(Math.round(part + LIFT * lack), 255));
   return `#${lifted.map((part) => part.toString(16).padStart(2, "0")).join("")}${color.slice(7)}`;
 }

@@ -97,7 +97,7 @@ function drawLabels(context, { data, theme }, labels, room) {
     if (!spot) continue;
     for (const space of [room, written]) space.take(...spot.middle, ...half);
     if (spot.leader) {
-      drawPolyline(context, spot.leader, theme.faint, 0.7);
+      drawPolyline(context, spot.leader, theme.text, 0.8);
       leaders++;
     }
     writeText(context, label.text, spot.middle, label.color ?? theme.text, theme, upright);

@@ -22,7 +22,10 @@ function rampParts(ramp) {
 
 // The keys to all but the nodes' colours, with sizes in pixels.
 function keysOf({ data, theme, radius, lineWidth }) {
-  const pixels = { disc: (2 * radius) / data.usualDiameter, line: lineWidth / data.links?.usualWidth };
+  const pixels = {
+    disc: (2 * radius) / data.usualDiameter,
+    line: lineWidth / data.links?.usualWidth,
+  };
   return data.legends.map(({ title, entries, scale }) => ({
     title,
     entries: entries.map(({ text, mark, color, size }) => ({

@@ -44,7 +44,8 @@ function drawLinks(context, scene, chosen = -1) {
     // A colour must be recognised, and a hairline would vanish if it were as faint as the others.
     let opacity = palette || widths[edge] < 0.5 ? Math.sqrt(usualOpacity) : usualOpacity;
     opacity = chosen >= 0 ? 1 : opacity * (1 - (scene.fade(tail) + scene.fade(head)) / 2);
-    const seen = tail === head ? Infinity : apart(curve[0], curve[3]) - radiusOf(tail) - radiusOf(head);
+    const hidden = radiusOf(tail) + radiusOf(head);
+    const seen = tail === head ? Infinity : apart(curve[0], curve[3]) - hidden;
     if (hasHeads && seen > 0) {
       const length = Math.min(headLength(Math.max(width, lineWidth / 2)), LONGEST_HEAD * seen);
       const toRim = cutAt(curve, curve[3], radiusOf(head));
@@ -72,7 +73,8 @@ function curveOf({ x, y, data, width, height }, tail, head, bend, radius) {
   };
   if (tail === head) {
     // Away from the middle of the view, where there is most room.
-    const angle = data.axes > 1 ? Math.atan2(y[tail] - height / 2, x[tail] - width / 2) : -Math.PI / 2;
+    const outward = Math.atan2(y[tail] - height / 2, x[tail] - width / 2);
+    const angle = data.axes > 1 ? outward : -Math.PI / 2;
     const reach = (radius + LOOP_HEIGHT + LOOP_STEP * bend) / MIDDLE_SHARE;
     const [outX, outY] = [reach * Math.cos(angle), reach * Math.sin(angle)];
     const turned = (side) => [outX + side * outY, outY - side * outX];

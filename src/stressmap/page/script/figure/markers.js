@@ -18,7 +18,8 @@ function markerLabels({ data, camera, theme }) {
   for (const { mark, name, color, at: place } of data.markers) {
     const at = camera.locate(place);
     if (at[0] < 0 || at[0] > camera.width || at[1] < 0 || at[1] > camera.height) continue;
-    const label = { text: name, at, color: inkOf(color, theme), font: `bold ${FONT}`, insists: true };
+    const ink = inkOf(color, theme);
+    const label = { text: name, at, color: ink, font: `bold ${FONT}`, insists: true };
     if (mark === "arrow") {
       const shaft = camera.locate(data.origin).map((start, k) => start - at[k]);
       labels.push({ ...label, radius: 2, lines: [shaft] });

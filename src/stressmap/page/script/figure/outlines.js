@@ -28,7 +28,8 @@ function hullOf(points) {
 function shadowOf(ends) {
   const count = ends.length / 2;
   const [x, y] = [0, 1].map((k) => (ends[0][k] + ends[count][k]) / 2);
-  const [across, down] = [x, y].map((middle, k) => ends.slice(0, count).map((end) => end[k] - middle));
+  const across = ends.slice(0, count).map((end) => end[0] - x);
+  const down = ends.slice(0, count).map((end) => end[1] - y);
   // The Cholesky factor of the shadow's covariance turns a circle into it.
   const wide = Math.sqrt(dot(across, across));
   const shear = dot(across, down) / (wide || 1);
@@ -42,7 +43,8 @@ function ringOf({ corners, isEllipsoid, isPadded }, { camera, radius }) {
   if (!isPadded) return ring;
   const padding = radius + OUTLINE_PADDING;
   const circle = circleOf(24);
-  return hullOf(ring.flatMap(([x, y]) => circle.map(([u, v]) => [x + padding * u, y + padding * v])));
+  const around = ([x, y]) => circle.map(([u, v]) => [x + padding * u, y + padding * v]);
+  return hullOf(ring.flatMap(around));
 }
 
 function drawOutlines(context, scene) {
