@@ -65,7 +65,8 @@ def test_seeds(method):
 
     numpy_state = np.random.get_state()  # noqa: NPY002
     python_state = random.getstate()
-    assert not np.array_equal(coords(1), coords(2))
+    # Exact classical scaling is the one method that leaves nothing to chance.
+    assert np.array_equal(coords(1), coords(2)) == (method == "classical")
     assert_array_equal(coords(np.random.default_rng(5)), coords(np.random.default_rng(5)))
     fresh = sm.layout(graph, method=method, seed=None)
     assert not np.array_equal(fresh.coords, coords(None))

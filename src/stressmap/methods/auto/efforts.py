@@ -121,6 +121,15 @@ FAST = EffortSettings(
 NORMAL = EffortSettings(
     plans=(
         Plan(
+            max_nodes=24,
+            starts=16,
+            rounds=3,
+            epochs=30,
+            trial_steps=20,
+            final_steps=500,
+            agreeing_share=0.33,
+        ),
+        Plan(
             max_nodes=64,
             starts=8,
             rounds=3,

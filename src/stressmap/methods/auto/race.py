@@ -83,8 +83,11 @@ def race_in_rounds(
 
     round_job.advance("sgd", plan.rounds - round_number)
     if effort.converges:
-        finalists = candidates.best_few(finalist_count(task, plan))
-        candidates = maker.polish(finalists.coords, job.part(0))
+        candidates = candidates.best_few(finalist_count(task, plan))
+        if not has_agreed.all():  # more polish may yet change the order of the finalists
+            polished = maker.polish(candidates.coords, job.part(0))
+            candidates.coords[:, ~has_agreed] = polished.coords[:, ~has_agreed]
+            candidates.energies[:, ~has_agreed] = polished.energies[:, ~has_agreed]
     return RaceResult(candidates, has_agreed)
 
 
