@@ -69,7 +69,7 @@ def test_seeds(method):
     assert np.array_equal(coords(1), coords(2)) == (method == "classical")
     assert_array_equal(coords(np.random.default_rng(5)), coords(np.random.default_rng(5)))
     fresh = sm.layout(graph, method=method, seed=None)
-    assert not np.array_equal(fresh.coords, coords(None))
+    assert np.array_equal(fresh.coords, coords(None)) == (method == "classical")
     assert_array_equal(fresh.coords, coords(fresh.seed))
     np.testing.assert_equal(np.random.get_state(), numpy_state)  # noqa: NPY002
     assert random.getstate() == python_state
