@@ -27,7 +27,7 @@ PENALTIES = 4.0 ** np.arange(16)
 # moves nodes farther than they need.
 PADDING = 1.002
 # The most L-BFGS steps in one round. A larger map would take more, so this keeps the time about
-# linear. Five times as many move a crowded map of 8,000 nodes 3% to 7% less, in 3 times the time.
+# linear. Five times as many move a crowded map of 8,000 nodes 5% to 12% less, in 3 times the time.
 STEPS = 60
 # The relative gain that ends a round sooner.
 TOLERANCE = 1e-6
