@@ -1,7 +1,7 @@
 """All pairs, stored once each by cyclic diagonal. `kernels.pairs` describes the layout."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -105,14 +105,17 @@ def _unfolded(rings: Array) -> Array:
     return each_pair_once + each_pair_once.swapaxes(1, 2)
 
 
-@lru_cache(maxsize=SMALL)
-def _small_order(n: int) -> Array:
+def shuffled_order(n: int) -> Array:
+    """A fixed random order of the nodes, which makes every diagonal a random sample of pairs."""
+    return _remembered_order(n).copy() if n <= SMALL else _new_order(n)
+
+
+def _new_order(n: int) -> Array:
     return np.random.default_rng(n).permutation(n)
 
 
-def shuffled_order(n: int) -> Array:
-    """A fixed random order of the nodes, which makes every diagonal a random sample of pairs."""
-    return _small_order(n).copy() if n <= SMALL else _small_order.__wrapped__(n)
+# Seeding a generator is a visible part of a small layout's time.
+_remembered_order = cache(_new_order)
 
 
 def ring_bytes(source: Source, n: int, dtype: DTypeLike | None = None) -> int:

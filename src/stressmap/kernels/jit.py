@@ -16,6 +16,8 @@ from numba.extending import register_jitable
 from ..errors import InputError
 from .cache import KernelCache
 
+# The fast-math flags that keep infinities and the order of additions.
+EXACT_MATH = {"nnan", "nsz"}
 NEEDS_COMPILER = (
     "NUMBA_DISABLE_JIT is set, but this needs processor instructions that only compiled code has; "
     "unset that variable"
@@ -61,12 +63,12 @@ def lean_kernel(function: Callable[..., Any]) -> Any:
 
 def exact_kernel(function: Callable[..., Any]) -> Any:
     """A kernel that keeps infinities and the order of additions."""
-    return kernel(function, fastmath={"nnan", "nsz"})
+    return kernel(function, fastmath=EXACT_MATH)
 
 
 def lean_exact_kernel(function: Callable[..., Any]) -> Any:
     """Both a `lean_kernel` and an `exact_kernel`."""
-    return kernel(function, fastmath={"nnan", "nsz"}, allocates=False)
+    return kernel(function, fastmath=EXACT_MATH, allocates=False)
 
 
 def helper(function: Callable[..., Any]) -> Any:
