@@ -15,7 +15,7 @@ from pictures import by_node, close_figures, legends, styled, texts_of  # noqa: 
 from scipy.spatial.distance import pdist
 
 import stressmap as sm
-from stressmap.style import communities
+from stressmap.nodes import communities
 from stressmap.style.palettes import OKABE_ITO, UNKNOWN
 from stressmap.style.text import shortened
 

@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import stressmap as sm
 from stressmap.matching import match
+from stressmap.nodes.values import node_values
 from stressmap.style.labels import choose_labels
-from stressmap.style.values import node_values
 
 DECOMPOSED = unicodedata.normalize("NFD", "café")
 

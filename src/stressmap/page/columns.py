@@ -7,11 +7,11 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from ..arrays import Array
+from ..nodes.values import Values, node_values
 from ..problem import Problem
 from ..style.colors import color_by, color_by_class
 from ..style.description import Coloring, Style
 from ..style.palettes import PLAIN, UNKNOWN, Palette
-from ..style.values import Values, node_values
 from .packing import packed, packed_indices
 
 # A table may have thousands of features, and the file must stay small enough to open, so at most

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..errors import note
+from ..nodes.values import node_values
 from ..problem import Problem
 from ..solving.result import Layout
 from .colors import legends_of
@@ -16,7 +17,6 @@ from .overlay import style_overlay
 from .palettes import Palette, choose_palette
 from .plane import projected
 from .text import one_line
-from .values import node_values
 
 
 def style_of(result: Layout, options: StyleOptions) -> Style:

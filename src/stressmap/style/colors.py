@@ -11,11 +11,11 @@ from matplotlib.colors import is_color_like, to_hex, to_rgba, to_rgba_array
 from ..arrays import Array
 from ..columns.names import names_a_class, names_a_measure
 from ..errors import InputError
+from ..nodes.values import Values
 from ..problem.nodes import is_unknown
 from .description import Classes, Coloring, ColorScale, Entry, Legend
 from .palettes import SHADES, UNKNOWN, Palette
 from .text import printable, shortened
-from .values import Values
 
 # Up to so many distinct whole numbers are taken for classes.
 MOST_NUMBERED_CLASSES = 10

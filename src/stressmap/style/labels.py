@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ..nodes.values import NodeAttributes
 from ..problem import Problem
 from ..problem.nodes import for_some_nodes, per_node
 from .description import Labels
 from .text import one_line, shortened
-from .values import NodeAttributes
 
 # With more nodes than this, labels are clutter unless they are asked for.
 MOST_NAMED = 300

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import note
+from ..nodes.values import NodeAttributes, Values, degrees, node_values
 from ..problem import Problem
 from ..problem.nodes import is_unknown
 from .colors import color_by, color_by_class, is_a_color, one_color
@@ -14,7 +15,6 @@ from .options import StyleOptions
 from .palettes import MOST_CLASSES, PLAIN, Palette
 from .plane import projected
 from .sizes import amounts, as_factor, diameters_for, usual_diameter
-from .values import NodeAttributes, Values, degrees, node_values
 
 
 def node_colors(

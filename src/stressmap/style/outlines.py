@@ -5,11 +5,11 @@ from matplotlib.colors import to_rgba
 
 from ..arrays import Array
 from ..errors import InputError
+from ..nodes.values import Values
 from .colors import classify, color_by_class, legends_of
 from .description import Coloring, Legend, Outline
 from .palettes import Palette
 from .text import shortened
-from .values import Values
 
 # The share of a normal distribution that an ellipse holds.
 COVERAGE = 0.95

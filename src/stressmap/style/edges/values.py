@@ -9,10 +9,10 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError, listing
 from ...matching import ABSENT, match
+from ...nodes.values import Values
 from ...problem import Problem
 from ...problem.links import Links
 from ...problem.nodes import as_list, is_keyed, is_unknown, keys_and_values
-from ..values import Values
 
 BY_PAIR = "or a mapping such as {(a, b): value}"
 

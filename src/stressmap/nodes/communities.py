@@ -16,7 +16,7 @@ _FOUND: WeakKeyDictionary[object, list[int]] = WeakKeyDictionary()
 
 def communities(problem: Problem) -> list[int]:
     """Each node's community, numbered from 1 for the largest. The same graph gives the same."""
-    source = problem.objective.source
+    source = problem.provenance.graph or problem.objective.source
     assert isinstance(source, GraphSource)
     edges = len(source.indices) // 2
     if edges > MOST_EDGES:

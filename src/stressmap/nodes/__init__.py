@@ -1,0 +1,1 @@
+"""A value or a class for each node: attributes, degrees and communities."""
