@@ -13,6 +13,7 @@ Scaling: TypeAlias = Literal["ratio", "interval", "ordinal"]
 Ties: TypeAlias = Literal["primary", "secondary"]
 Effort: TypeAlias = Literal["fast", "normal", "best"]
 Conversion: TypeAlias = Literal["one-minus", "correlation", "percent", "max-minus"]
+Model: TypeAlias = Literal["paths", "neighbours", "resistance"]
 Missing: TypeAlias = Literal["refuse", "drop", "pairwise"]
 
 

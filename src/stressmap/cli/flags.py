@@ -48,6 +48,13 @@ Length = Annotated[
     _reading("Edge values where larger means farther: a name, or a number from 1.", "COLUMN"),
 ]
 Strength = Annotated[str | None, _reading("Edge values where larger means closer.", "COLUMN")]
+Model = Annotated[
+    str | None,
+    _reading(
+        "A graph's distances: paths (default), neighbours (parts communities) or resistance.",
+        "NAME",
+    ),
+]
 Metric = Annotated[
     str | None,
     _reading(
@@ -178,6 +185,7 @@ def _reading_flags(
     kind: Kind = None,
     length: Length = None,
     strength: Strength = None,
+    model: Model = None,
     ends: Ends = None,
     value: Value = None,
     directed: Directed = None,

@@ -27,6 +27,7 @@ def build(origin: Origin, kind: str, content: Content, options: Options) -> Prob
         weights = _attribute_name(attributes, weights)
     if isinstance(content, Network):
         parsed = _assemble(origin, content, labels, options)
+        parsed.use_model(options.model or "paths")
     elif isinstance(content, Matrix) and kind == "distances":
         parsed = parse_distances(content.values, pair_weights=None, labels=labels)
     elif isinstance(content, Matrix):

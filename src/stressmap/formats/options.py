@@ -8,6 +8,7 @@ from typing import Any
 from ..columns.choosing import Choice, parts_of
 from ..errors import InputError, listing
 from ..problem.gaps import checked_treatment
+from ..problem.preparing.models import checked_model
 from ..problem.preparing.transforms import Transform
 
 MATRIX_KINDS = "distances", "similarities"
@@ -21,6 +22,7 @@ IMPLIED = {
     "standardize": "points",
     "conversion": "similarities",
     "directed": "graph",
+    "model": "graph",
 }
 # These apply only to points as well. They do not imply it, or a matrix would pass for points.
 FOR_POINTS = "transpose", "exclude", "missing", "transform"
@@ -57,6 +59,7 @@ class Options:
     value: Column = None
     directed: bool | None = None
     transform: str | None = None
+    model: str | None = None
 
     def __post_init__(self) -> None:
         if self.kind is not None and self.kind not in KINDS:
@@ -72,6 +75,8 @@ class Options:
         self.missing = None if treatment == "refuse" else treatment
         if self.transform is not None:
             Transform.named(self.transform)  # a wrong name is refused before the file is read
+        if self.model is not None:
+            self.model = checked_model(self.model)
         if self.directed not in (None, True, False):
             raise InputError(f"directed must be True, False or None, not {self.directed!r}")
         if self.length and self.strength:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..aliases import Columns, Conversion, Kind, Metric, Missing, Path, PerNode, Weighting
+from ..aliases import Columns, Conversion, Kind, Metric, Missing, Model, Path, PerNode, Weighting
 from ..problem import Problem
 from ..problem.variants import with_notes, with_provenance
 from .building import build
@@ -41,6 +41,7 @@ def read(
     value: str | int | None = None,
     directed: bool | None = None,
     transform: str | None = None,
+    model: Model | None = None,
 ) -> Problem:
     """Read a graph, distances, similarities or points from a file.
 
@@ -109,6 +110,8 @@ def read(
     transform : str, optional
         For points: "sqrt", "log1p", "presence", "total", "wisconsin", "hellinger" or "clr", or
         several joined by "+". `Problem.from_points` says what they do.
+    model : {"paths", "neighbours", "resistance"}, optional
+        For a graph: what its distances are, as in `Problem.from_graph`. By default "paths".
 
     Returns
     -------

@@ -34,6 +34,11 @@ def edge_rows(
 
     A node with an edge to the map uses only such edges, so that no other new node can move it.
     """
+    if problem.provenance.model != "paths":
+        raise InputError(
+            f"in the {problem.provenance.model} model, new edges change the old nodes' distances "
+            'too. Lay out the larger graph with init= this map, or pass kind="distances"'
+        )
     labels, source = _as_graph(new)
     if labels and source.in_hops and not problem.objective.source.in_hops:
         raise InputError(

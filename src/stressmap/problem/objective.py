@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..distances.graph import GraphSource
 from ..distances.source import Source
 from ..pickling import Stored
 from .features import Features
@@ -62,3 +63,7 @@ class Provenance(Stored, stored_as="provenance"):
     """The columns of a file that were read as the "labels", the "ends" and the "value"."""
     dot_text: Any = None
     """A DOT file's text, which the writer of DOT adds the positions to."""
+    model: str = "paths"
+    """What a graph's distances are."""
+    graph: GraphSource | None = None
+    """Under another model than "paths", the graph with the lengths that it was given."""

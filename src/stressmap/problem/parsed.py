@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..arrays import Array
+from ..distances.graph import GraphSource
 from ..distances.source import Source
 from ..errors import InputError, listing, note
 from .features import Features
 from .links import Links
 from .nodes import Attributes, checked_node_weights, given_attributes, per_node, take
 from .objective import WEIGHTING_POWERS, Objective, Provenance
+from .preparing.models import MODELS, checked_model
 
 
 @dataclass
@@ -28,6 +30,16 @@ class Parsed:
     conversion: str | None = None
     kept: Array | None = None
     """The rows that `source` has, if some were left out. Labels and attributes have all."""
+    model: str = "paths"
+    graph: GraphSource | None = None
+
+    def use_model(self, model: str) -> None:
+        """Give a graph the distances of this model."""
+        self.model = checked_model(model)
+        if self.model != "paths":
+            assert isinstance(self.source, GraphSource)
+            self.graph = self.source
+            self.source = MODELS[self.model](self.graph)
 
     def finished(
         self, kind: str, weighting: str | None, node_weights: Any, attributes: Any
@@ -64,6 +76,10 @@ class Parsed:
             "conversion": self.conversion,
             "objective": Objective.of(self.source, weighting, node_weights),
             "provenance": Provenance(
-                features=self.features, ceiling=self.ceiling, links=self.links
+                features=self.features,
+                ceiling=self.ceiling,
+                links=self.links,
+                model=self.model,
+                graph=self.graph,
             ),
         }

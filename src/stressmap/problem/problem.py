@@ -16,6 +16,7 @@ from ..aliases import (
     Matrix,
     Metric,
     Missing,
+    Model,
     NodeAttributes,
     PerNode,
     SparseMatrix,
@@ -112,12 +113,13 @@ class Problem(Stored, stored_as="problem"):
         length: str | bool | None = None,
         strength: str | bool | None = None,
         *,
+        model: Model = "paths",
         weighting: Weighting | None = None,
         node_weights: PerNode | None = None,
         labels: Labels | None = None,
         attributes: NodeAttributes | None = None,
     ) -> "Problem":
-        """From a graph. The distances are the lengths of its shortest paths.
+        """From a graph. By default the distances are the lengths of its shortest paths.
 
         Edges have length 1 unless `length` or `strength` is given. Their direction is ignored.
 
@@ -130,6 +132,14 @@ class Problem(Stored, stored_as="problem"):
             or for a matrix's values.
         strength : str or bool, optional
             Likewise, if a larger value means closer. An edge's length is 1 / strength.
+        model : {"paths", "neighbours", "resistance"}, default "paths"
+            What the distances are:
+
+            - "paths": the lengths of the shortest paths;
+            - "neighbours": the same, after each edge's length is multiplied by the number of nodes
+              that are next to just one of its ends, which pulls communities apart;
+            - "resistance": the electrical resistance, with each edge as a resistor of its length,
+              so that nodes with many paths between them are close. It takes up to 10,000 nodes.
         weighting : {"relative", "absolute", "sammon"}, optional
             A pair at distance d has the weight 1 / d^2, 1 or 1 / d. The default is "relative".
         node_weights : str, sequence or mapping, optional
@@ -167,6 +177,7 @@ class Problem(Stored, stored_as="problem"):
         parsed = parse_graph(graph, length, strength)
         is_matrix = scipy.sparse.issparse(graph)
         parsed.labels = relabelled(parsed.labels, labels, are_names=not is_matrix)
+        parsed.use_model(model)
         return cls(**parsed.finished("graph", weighting, node_weights, attributes))
 
     @classmethod
@@ -176,12 +187,13 @@ class Problem(Stored, stored_as="problem"):
         lengths: ArrayLike | None = None,
         *,
         strengths: ArrayLike | None = None,
+        model: Model = "paths",
         weighting: Weighting | None = None,
         node_weights: PerNode | None = None,
         labels: Labels | None = None,
         attributes: NodeAttributes | None = None,
     ) -> "Problem":
-        """From a graph's edges. The distances are the lengths of its shortest paths.
+        """From a graph's edges. By default the distances are the lengths of its shortest paths.
 
         Parameters
         ----------
@@ -192,6 +204,8 @@ class Problem(Stored, stored_as="problem"):
             Each edge's length. The default is 1.
         strengths : array_like of shape (m,), optional
             In place of `lengths`, if a larger value means closer. The length is 1 / strength.
+        model : {"paths", "neighbours", "resistance"}, default "paths"
+            What the distances are, as in `from_graph`.
         weighting : {"relative", "absolute", "sammon"}, optional
             A pair at distance d has the weight 1 / d^2, 1 or 1 / d. The default is "relative".
         node_weights : str, sequence or mapping, optional
@@ -226,6 +240,7 @@ class Problem(Stored, stored_as="problem"):
         array([0. , 1.5, 3.5])
         """
         parsed = parse_edges(edges, lengths, strengths, labels)
+        parsed.use_model(model)
         return cls(**parsed.finished("graph", weighting, node_weights, attributes))
 
     @classmethod
@@ -519,6 +534,8 @@ class Problem(Stored, stored_as="problem"):
             facts.append(counted(len(self.edges), "edge"))
         if self.provenance.features is not None:
             facts.append(counted(self.provenance.features.count, "feature"))
+        if self.provenance.model != "paths":
+            facts.append(f"{self.provenance.model} model")
         if self.conversion:
             facts.append(f"as {self.conversion}")
         if self.objective.source.has_missing:

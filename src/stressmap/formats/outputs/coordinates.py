@@ -57,6 +57,8 @@ def problem_facts(problem: Problem) -> dict[str, Any]:
     facts: dict[str, Any] = {"n": problem.n, "kind": problem.kind}
     if problem.edges is not None:
         facts["edges"] = len(problem.edges)
+    if problem.provenance.model != "paths":
+        facts["model"] = problem.provenance.model
     if problem.conversion:
         facts["conversion"] = problem.conversion
     if problem.scaling != "ratio":
