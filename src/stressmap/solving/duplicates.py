@@ -34,7 +34,7 @@ def merge_duplicates(solver: ComponentSolver, anchors: Anchors | None, job: Job)
     if not are_pinned_apart.any():
         solver.anchors = Anchors(start, pins)
         return merged_into
-    solver.source = _without_zero_pairs(source)
+    solver.source = without_zero_pairs(source)
     solver.masses = masses
     solver.membership = solver.source.components()
     solver.anchors = anchors
@@ -78,7 +78,7 @@ def _merged_positions(given: Array, merged_into: Array) -> Array:
     return shared
 
 
-def _without_zero_pairs(source: Source) -> Source:
+def without_zero_pairs(source: Source) -> Source:
     if isinstance(source, ListedSource):
         listed = source
     else:

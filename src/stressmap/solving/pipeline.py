@@ -18,12 +18,12 @@ from ..problem import Problem
 from ..runtime import memory
 from ..runtime.job import Abandoned, Job
 from ..runtime.seeds import random_entropy
+from .arranging.eigenvalues import EQUAL_EIGENVALUES, eigenvalues_and_shares, explained_share
 from .arranging.framing import arrange
 from .arranging.orientation import TIED
 from .best_runs import BestOfRestarts
 from .caveats import caveats
 from .duplicates import merge_duplicates
-from .eigenvalues import EQUAL_EIGENVALUES, eigenvalues_and_shares, explained_share
 from .estimates import estimated_on, quickly_scored, scored_after_stop
 from .restarts import ComponentSolver
 from .result import Layout

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..methods.local.classical import NOISE
-from ..methods.pcoa.exact import ends_exactly
-from ..problem import Problem
-from .restarts import ComponentSolver
+from ...arrays import Array
+from ...methods.local.classical import NOISE
+from ...methods.pcoa.exact import ends_exactly
+from ...problem import Problem
+from ..restarts import ComponentSolver
 
 # Axes whose eigenvalues are closer than this are equal up to rounding, and may be turned freely.
 EQUAL_EIGENVALUES = 1e-8

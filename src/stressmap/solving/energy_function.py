@@ -1,0 +1,120 @@
+"""A whole problem's energy and gradient, for searches that tie its components or steps together."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..distances.listed import ListedSource
+from ..distances.ring import require_ring_memory
+from ..distances.source import SMALL, Source
+from ..problem import Problem
+from ..runtime.job import Job
+from .duplicates import without_zero_pairs
+from .tasks import PreparedTask, prepare_task, stacks
+
+# The median nearest distance of a large component is taken from so many of its nodes: time against
+# a sampling error of a few percent.
+SAMPLED_NODES = 1024
+
+
+def usual_length(problem: Problem) -> float:
+    """The median edge of a graph, or else the median distance to the nearest other item."""
+    source = problem.objective.source
+    if problem.edges is not None:
+        return source.spacing
+    nearest = [np.zeros(0)]
+    for stack in stacks(problem.objective.membership, least=2):
+        if stack.shape[1] <= SMALL:
+            nearest.append(_nearest(source, source.dense(stack).distances).ravel())
+            continue
+        part = source.subset(stack[0])
+        sample = np.unique(np.linspace(0, part.n - 1, SAMPLED_NODES).astype(np.intp))
+        for batch in np.array_split(sample, len(sample) // 32):
+            nearest.append(_nearest(source, part.rows(batch).distances))
+    lengths = np.concatenate(nearest)
+    lengths = lengths[lengths < np.inf]
+    return float(np.median(lengths)) if len(lengths) else 1.0
+
+
+def _nearest(source: Source, rows: Array) -> Array:
+    return np.where(rows > source.negligible, rows, np.inf).min(axis=-1)
+
+
+class EnergyFunction:
+    """The fast kernels on every component, with coordinates in multiples of `unit`.
+
+    Energies are those of the problem with its distances divided by `unit`. Pairs at distance 0 are
+    left out where the weight divides by the distance, so duplicates may part.
+    """
+
+    def __init__(self, problem: Problem, dim: int, job: Job, *, unit: float) -> None:
+        objective = problem.objective
+        source = objective.source
+        membership = objective.membership
+        if objective.power and problem.n and source.merged(objective.power, objective.masses, job):
+            source = without_zero_pairs(source)
+            membership = source.components()
+        is_listed = isinstance(source, ListedSource)
+        if not is_listed:
+            require_ring_memory(source, objective.largest)
+
+        self.components = problem.components
+        self.stiffness = np.zeros(problem.n)
+        """Each node's total pair weight."""
+        self._parts: list[_Part] = []
+        for stack in stacks(membership, least=2):
+            prepared = prepare_task(
+                source,
+                stack,
+                objective.masses,
+                dim,
+                objective.power,
+                all_pairs=not is_listed,
+                job=job.part(stack.size / problem.n),
+            )
+            part = _Part(prepared, objective.membership, objective.masses, unit)
+            self.stiffness[part.nodes] = part.stiffness(job)
+            self._parts.append(part)
+
+    def evaluate(self, coords: Array, job: Job, active: Array | None = None) -> tuple[Array, Array]:
+        """The (runs, components) energies and the gradients of (runs, dim, n) coordinates.
+
+        Runs that are not `active` get zeros.
+        """
+        if active is not None and not active.all():
+            energies = np.zeros((len(coords), self.components))
+            gradients = np.zeros(coords.shape)
+            energies[active], gradients[active] = self.evaluate(coords[active], job)
+            return energies, gradients
+        energies = np.zeros((len(coords), self.components))
+        gradients = np.zeros(coords.shape)
+        for part in self._parts if len(coords) else ():
+            own_energies, gradients[:, :, part.nodes] = part.evaluate(coords, job)
+            np.add.at(energies.T, part.components, own_energies.T)
+        return energies, gradients
+
+
+class _Part:
+    """One stack of components, and the conversion between its units and the caller's."""
+
+    def __init__(
+        self, prepared: PreparedTask, membership: Array, masses: Array, unit: float
+    ) -> None:
+        self.task = prepared.task
+        if len(prepared.solved_as) > 1:  # identical components may now lie differently
+            self.task = self.task.select(prepared.solved_as)  # type: ignore[attr-defined]
+        self.nodes = prepared.nodes
+        self.components = membership[self.nodes[:, 0]]
+        self.scales = (unit / prepared.units)[:, None, None]
+        mean_masses = masses[self.nodes].mean(axis=1)
+        self.energy_scales = (prepared.units / unit) ** (2 - self.task.power) * mean_masses**2
+
+    def stiffness(self, job: Job) -> Array:
+        factors = self.energy_scales[:, None] * self.scales[:, 0] ** 2
+        return factors * self.task.total_weights(job)
+
+    def evaluate(self, coords: Array, job: Job) -> tuple[Array, Array]:
+        own = coords[:, :, self.nodes].swapaxes(1, 2)
+        own = (own - own[..., :1]) * self.scales  # near the origin, where float32 is precise
+        energies, gradients = self.task.evaluate(own, job)
+        gradients *= self.energy_scales[:, None, None] * self.scales
+        return energies * self.energy_scales, gradients.swapaxes(1, 2)
