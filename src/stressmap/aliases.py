@@ -7,7 +7,7 @@ from typing import Any, Literal, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-Kind: TypeAlias = Literal["graph", "distances", "similarities", "points"]
+Kind: TypeAlias = Literal["graph", "distances", "similarities", "points", "rectangle"]
 Weighting: TypeAlias = Literal["relative", "absolute", "sammon"]
 Scaling: TypeAlias = Literal["ratio", "interval", "ordinal"]
 Ties: TypeAlias = Literal["primary", "secondary"]

@@ -93,6 +93,11 @@ class Certificate:
 def require_certifiable(problem: Problem) -> None:
     if problem.scaling != "ratio":
         raise InputError(f"a certificate needs ratio scaling, not {problem.scaling}")
+    if problem.objective.source.has_bounds:
+        raise InputError(
+            "a certificate needs measured distances, but some of these are only bounds; "
+            "compare restarts instead"
+        )
     largest = problem.objective.largest
     if largest > LARGEST:
         raise InputError(
@@ -123,7 +128,8 @@ def certify(
     Parameters
     ----------
     result : Layout
-        With ratio scaling, and no component of over 2,000 nodes. The bound ignores its pins.
+        With ratio scaling, no distance that is only a bound, and no component of over 2,000
+        nodes. The certificate ignores its pins.
     threads : int, optional
         By default, as many as the cores that this process may use. It never changes the result.
     progress : bool or callable, optional

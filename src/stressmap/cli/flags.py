@@ -41,7 +41,12 @@ Input = Annotated[
 ]
 Kind = Annotated[
     str | None,
-    _reading("graph, distances, similarities or points. Default: worked out.", "KIND", "--kind"),
+    _reading(
+        "graph, distances, similarities, points, or rectangle for distances from rows to columns. "
+        "Default: worked out.",
+        "KIND",
+        "--kind",
+    ),
 ]
 Length = Annotated[
     str | None,

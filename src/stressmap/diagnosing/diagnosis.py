@@ -18,7 +18,7 @@ from ..solving import Layout, solve
 from ..solving.pairs import unit_of
 from ..solving.result import require_layout
 from .error_totals import ErrorTotals
-from .findings import Findings, Shepard
+from .findings import Findings, Shepard, met_bounds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,10 +38,12 @@ class Diagnosis(Findings):
         The points of a Shepard diagram, one for each pair or sampled pair, by rising distance.
         `first` and `second` are row numbers, `distances` are the input's and `drawn` the map's.
         `fitted` is the regression of `drawn` on `distances`, or with ratio scaling the distances.
+        For a bound that is met, it is `drawn`.
     stress1 : float
         Kruskal's stress-1: sqrt(sum of w * (drawn - fitted) ** 2 / sum of w * drawn ** 2).
     rank_correlation : float
-        Spearman's, between `distances` and `drawn` in `shepard`. NaN if either is constant.
+        Spearman's, between `distances` and `drawn` in `shepard`, without the bounds that are met.
+        NaN if either is constant.
 
     See Also
     --------
@@ -198,7 +200,9 @@ def diagnose(
         stress1 = math.sqrt(totals.misfit / totals.drawn_norm)
     else:
         stress1 = math.inf if totals.misfit else 0.0
-    return Diagnosis(result, energies, shepard, stress1, _spearman(shepard))
+    return Diagnosis(
+        result, energies, shepard, stress1, _spearman(_without_met_bounds(result, shepard))
+    )
 
 
 def _shepard(totals: ErrorTotals, unit: float, most: int) -> Shepard:
@@ -215,6 +219,11 @@ def _shepard(totals: ErrorTotals, unit: float, most: int) -> Shepard:
         drawn=unit * sample.drawn(totals.coords),
         fitted=unit * fitted[kept],
     )
+
+
+def _without_met_bounds(result: Layout, shepard: Shepard) -> Shepard:
+    counts = ~met_bounds(result, shepard)
+    return Shepard(*(column[counts] for column in shepard))
 
 
 def _spearman(shepard: Shepard) -> float:

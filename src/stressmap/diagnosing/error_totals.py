@@ -61,7 +61,8 @@ class ErrorTotals:
             if is_listed(problem, stack):
                 pairs = all_pairs(problem, stack, stack_job)
                 drawn = pairs.drawn(self.coords)
-                self._add(pairs, drawn, fitted=pairs.distances, targets=pairs.distances)
+                targets = pairs.targets(drawn)
+                self._add(pairs, drawn, fitted=targets, targets=targets)
             else:
                 self._add_rows(stack[0], stack_job)
 

@@ -1,6 +1,7 @@
 """A diagnosis as a picture. matplotlib is imported with this module."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -13,13 +14,14 @@ from ..style.building import style_of
 from ..style.options import StyleOptions
 from ..style.palettes import PLAIN
 from ..style.text import one_line
-from .findings import Findings
+from .findings import Findings, met_bounds
 
 # The height of the figure, and about the width of each panel.
 PANEL_INCHES = 4.2
 # Of the titles, in points.
 FONT = 10
 FIT_COLOR = "#d55e00"
+MET_COLOR = "#999999"
 # So many of the nodes with the most energy are labelled.
 NAMED = 5
 # More dots are drawn as an image, which keeps an SVG or PDF small but blurs when it is enlarged.
@@ -77,10 +79,22 @@ def _draw_shepard(ax: Axes, found: Findings) -> None:
     # The more dots, the smaller and fainter, so that their density shows.
     size = np.clip(150 / count**0.45, 1, 16)
     alpha = np.clip(12 / count**0.45, 0.04, 0.8)
-    dots = ax.scatter(shepard.distances, shepard.drawn, s=size, c=PLAIN, alpha=alpha, linewidths=0)
-    dots.set_rasterized(count > MOST_VECTOR_DOTS)
+    looks: dict[str, Any] = {
+        "s": size,
+        "alpha": alpha,
+        "linewidths": 0,
+        "rasterized": count > MOST_VECTOR_DOTS,
+    }
+    is_met = met_bounds(found.layout, shepard)
+    if is_met.any():
+        met = shepard.distances[is_met], shepard.drawn[is_met]
+        ax.scatter(*met, c=MET_COLOR, label="bounds that are met", **looks)
+        ax.legend(loc="upper left", frameon=False, fontsize=SMALLEST_FONT + 2, markerscale=2)
+    ax.scatter(shepard.distances[~is_met], shepard.drawn[~is_met], c=PLAIN, **looks)
     problem = found.layout.problem
-    if problem.scaling == "ratio" or problem.components == 1:
+    if is_met.any():
+        ax.plot(shepard.distances, shepard.distances, color=FIT_COLOR, linewidth=1.2)
+    elif problem.scaling == "ratio" or problem.components == 1:
         ax.plot(shepard.distances, shepard.fitted, color=FIT_COLOR, linewidth=1.2)
     else:  # each component has a curve of its own
         ax.plot(shepard.distances, shepard.fitted, ".", color=FIT_COLOR, markersize=2)

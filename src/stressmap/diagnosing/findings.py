@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Array
 from ..solving import Layout
 
@@ -17,6 +19,13 @@ class Shepard(NamedTuple):
     drawn: Array
     fitted: Array
     """The regression of `drawn` on `distances`; with ratio scaling, the distances themselves."""
+
+
+def met_bounds(result: Layout, shepard: Shepard) -> Array:
+    """Which pairs lie off the diagonal without an error, since they are bounds that are met."""
+    if not result.problem.objective.source.has_bounds:
+        return np.zeros(len(shepard.drawn), bool)
+    return shepard.fitted != shepard.distances
 
 
 @dataclass(frozen=True, eq=False)

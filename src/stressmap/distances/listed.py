@@ -93,6 +93,10 @@ class ListedSource(Source, stored_as="list of pairs"):
         once = tails < self.indices
         return tails[once], self.indices[once], self._cells(once)
 
+    def known_senses(self) -> Array | None:
+        """Those of `known_pairs`, or None if there are no bounds."""
+        return None
+
     def known_counts(self, enough: int) -> Array:
         return np.diff(self.indptr)
 

@@ -6,6 +6,12 @@ import numpy as np
 
 from ..arrays import Array
 
+# A pair's sense: whether its distance is known, or is only a lower or an upper bound. A bound is
+# met where its sense has the sign of the drawn distance less the given one.
+EXACT = 0
+AT_LEAST = 1
+AT_MOST = -1
+
 
 class Pairs(NamedTuple):
     """Pair k joins the nodes `first[k]` and `second[k]`."""
@@ -14,16 +20,34 @@ class Pairs(NamedTuple):
     second: Array
     distances: Array
     weights: Array
+    senses: Array | None = None
+    """As int8. None if there are no bounds."""
 
     @classmethod
     def of(cls, *lists: "Pairs") -> "Pairs":
         """Several lists, or none, as one."""
         no_nodes = np.zeros(0, np.int32)
         empty = cls(no_nodes, no_nodes, distances=np.zeros(0), weights=np.zeros(0))
-        return cls(*map(np.concatenate, zip(empty, *lists, strict=True)))
+        columns = zip(empty[:4], *(pairs[:4] for pairs in lists), strict=True)
+        joined = cls(*map(np.concatenate, columns))
+        if all(pairs.senses is None for pairs in lists):
+            return joined
+        return joined._replace(senses=np.concatenate([pairs.all_senses() for pairs in lists]))
+
+    def all_senses(self) -> Array:
+        """`senses`, also if there are no bounds."""
+        return np.full(len(self.first), EXACT, np.int8) if self.senses is None else self.senses
 
     def select(self, chosen: Array | slice) -> "Pairs":
-        return Pairs(*(column[chosen] for column in self))
+        first, second, distances, weights = (column[chosen] for column in self[:4])
+        senses = None if self.senses is None else self.senses[chosen]
+        return Pairs(first, second, distances, weights, senses)
+
+    def targets(self, drawn: Array) -> Array:
+        """What the drawn distances are measured against: themselves, where they meet a bound."""
+        if self.senses is None:
+            return self.distances
+        return np.where(self.senses * (drawn - self.distances) > 0, drawn, self.distances)
 
     def drawn(self, coords: Array) -> Array:
         """The distances in an (n, dim) layout."""
@@ -34,7 +58,8 @@ class Pairs(NamedTuple):
 
     def energies(self, coords: Array) -> Array:
         """Each pair's term of the energy of an (n, dim) layout."""
-        return self.weights * (self.drawn(coords) - self.distances) ** 2
+        drawn = self.drawn(coords)
+        return self.weights * (drawn - self.targets(drawn)) ** 2
 
     def node_sums(self, values: Array, n: int) -> Array:
         """Add each pair's value to both its nodes."""

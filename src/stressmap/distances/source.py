@@ -55,6 +55,8 @@ class Source(ABC, Stored):
     factor_unit = 1.0
     """What the pair weights were divided by, to keep them within float32."""
     has_missing = False
+    has_bounds = False
+    """Whether some distances are only bounds. It is then a `BoundedSource`."""
 
     @property
     def negligible(self) -> float:

@@ -21,6 +21,8 @@ RIM_SHARE = 0.08
 SMALLEST_WITH_RIM = 4
 # A colour that is brighter than this would vanish on white, so its rim is grey.
 PALE = 0.88
+# A square's side, over the diameter of a disc with its area.
+SQUARE_SIDE = np.sqrt(np.pi) / 2
 # The shares of red, green and blue in a colour's brightness, as in ITU-R BT.601.
 BRIGHTNESS = np.array([0.299, 0.587, 0.114])
 
@@ -52,6 +54,22 @@ def draw_nodes(ax: Axes, view: View, style: Style, radii: Array, zoom: float) ->
         if style.options.size is None:
             order = order[np.argsort(view.nearness[order])]
         rgba[:, :3] += (1 - rgba[:, :3]) * WHITE_AT_BACK * (1 - view.nearness[:, None])
+    is_square = order >= len(rgba) - nodes.squares
+    _scatter(ax, view, nodes, order[~is_square], rgba, radii, zoom, marker="o")
+    if is_square.any():
+        _scatter(ax, view, nodes, order[is_square], rgba, SQUARE_SIDE * radii, zoom, marker="s")
+
+
+def _scatter(
+    ax: Axes,
+    view: View,
+    nodes: Nodes,
+    order: Array,
+    rgba: Array,
+    radii: Array,
+    zoom: float,
+    marker: str,
+) -> None:
     has_rim = zoom * nodes.diameters[order] > SMALLEST_WITH_RIM
     rim = RIM_SHARE * max(zoom * nodes.usual_diameter, SMALLEST_WITH_RIM)
     rims: dict[str, Any] = {"linewidths": 0}
@@ -62,6 +80,7 @@ def draw_nodes(ax: Axes, view: View, style: Style, radii: Array, zoom: float) ->
         view.points[order, 1],
         s=(2 * radii[order]) ** 2,
         c=rgba[order],
+        marker=marker,
         zorder=2,
         rasterized=len(order) > MOST_VECTOR_MARKS,
         **rims,

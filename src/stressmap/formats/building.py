@@ -8,29 +8,41 @@ from ..columns.names import value_kind
 from ..errors import InputError, listing
 from ..problem import Problem
 from ..problem.graphs import assemble
-from ..problem.matrices import parse_distances, square_or_condensed
+from ..problem.matrices import square_or_condensed
 from ..problem.nodes import as_list, is_unknown
 from ..problem.parsed import Parsed
+from ..problem.partial.bounds import parse_bounded
+from ..problem.partial.rectangles import parse_rectangle
 from ..problem.points import parse_points
 from ..problem.similarities import parse_similarities
 from ..problem.variants import with_provenance
-from .content import Content, Matrix, Network
+from .content import Content, Matrix, Network, Points, Rectangle
 from .document import Origin
 from .node_tables import join_nodes
 from .options import Options
 
 
 def build(origin: Origin, kind: str, content: Content, options: Options) -> Problem:
-    labels, attributes = _describe_nodes(origin, content, options)
+    if isinstance(content, Rectangle):
+        parsed = parse_rectangle(content.values, content.senses, labels=None, names=content.names)
+        labels, attributes = _describe_nodes(origin, parsed, options)
+    else:
+        labels, attributes = _describe_nodes(origin, content, options)
     weights = options.node_weights
     if isinstance(weights, str):
         weights = _attribute_name(attributes, weights)
-    if isinstance(content, Network):
+    if isinstance(content, Rectangle):
+        parsed.labels = labels
+    elif isinstance(content, Network):
         parsed = _assemble(origin, content, labels, options)
         parsed.use_model(options.model or "paths")
     elif isinstance(content, Matrix) and kind == "distances":
-        parsed = parse_distances(content.values, pair_weights=None, labels=labels)
+        parsed = parse_bounded(
+            content.values, pair_weights=None, labels=labels, senses=content.senses
+        )
     elif isinstance(content, Matrix):
+        if content.has_bounds:
+            raise origin.error("only distances may have bounds, and not similarities")
         conversion = options.conversion or content.conversion
         parsed = parse_similarities(content.values, conversion, pair_weights=None, labels=labels)
     else:
@@ -52,11 +64,11 @@ def build(origin: Origin, kind: str, content: Content, options: Options) -> Prob
 
 
 def _describe_nodes(
-    origin: Origin, content: Content, options: Options
+    origin: Origin, content: Network | Matrix | Points | Parsed, options: Options
 ) -> tuple[list[Hashable], dict[str, Any]]:
     """The labels and the attributes, with those of a table of nodes if there is one."""
     attributes = content.attributes
-    if isinstance(content, Network):
+    if isinstance(content, Network | Parsed):
         labels = content.labels
     elif isinstance(content, Matrix):
         labels = content.labels or square_or_condensed(content.values, "the matrix")[1]

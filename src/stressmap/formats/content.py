@@ -54,6 +54,32 @@ class Matrix:
     attributes: dict[str, Any] = field(default_factory=dict)
     conversion: str | None = None
     """Of similarities, if the file says what they are."""
+    senses: Any = None
+    """Which cells are bounds, as in `Pairs`: square, and dense or sparse."""
+
+    @property
+    def has_bounds(self) -> bool:
+        return self.senses is not None and bool(abs(self.senses).sum())
+
+
+@dataclass
+class Rectangle:
+    """A distance from each row to each column."""
+
+    values: Any
+    """With NaN where there is no value; or sparse."""
+    names: tuple[list[Hashable], list[Hashable]] | None = None
+    """Of the rows and of the columns."""
+    senses: Any = None
+    """As in `Matrix`."""
+
+    @property
+    def labels(self) -> list[Hashable]:
+        return [] if self.names is None else [*self.names[0], *self.names[1]]
+
+    @property
+    def has_bounds(self) -> bool:
+        return self.senses is not None and bool(abs(self.senses).sum())
 
 
 @dataclass
@@ -67,7 +93,7 @@ class Points:
     """The names of the features, if there is a header."""
 
 
-Content = Network | Matrix | Points
+Content = Network | Matrix | Rectangle | Points
 Found = tuple[str, Content]
 """The kind, and the content."""
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..columns.names import plain_name
 from ..placing import Newcomers, newcomers
+from ..placing.newcomers import names_for_new_rows
 from ..problem import Problem
 from ..problem.variants import with_notes
 from .content import Points
@@ -41,14 +42,17 @@ def read_newcomers(path: str | os.PathLike[str], problem: Problem, kind: str | N
     document = load(path)
     with document.origin.blamed(), np.errstate(all="ignore"):
         name = identify(document, encoding=None)
+        senses = None
         if kind == "points" and problem.kind == "points":
             new, labels = _features(document, name, problem, carried)
         elif name == "npy":
             new = read_npy(document)
             labels = None
         else:
-            new, labels = read_distances_to(load_table(document, name, Options()), problem.labels)
-        found = newcomers(problem, new, kind, labels)
+            table = load_table(document, name, Options())
+            width = len(problem.provenance.columns)
+            new, labels, senses = read_distances_to(table, names_for_new_rows(problem), width)
+        found = newcomers(problem, new, kind, labels, senses)
     with_notes(problem, document.origin.notes)
     return found
 

@@ -12,7 +12,7 @@ from ..problem.preparing.models import checked_model
 from ..problem.preparing.transforms import Transform
 
 MATRIX_KINDS = "distances", "similarities"
-KINDS = ("graph", *MATRIX_KINDS, "points")
+KINDS = ("graph", *MATRIX_KINDS, "points", "rectangle")
 # Each of these options applies to one kind, and so implies it.
 IMPLIED = {
     "length": "graph",

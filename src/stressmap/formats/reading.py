@@ -50,15 +50,18 @@ def read(
     KONECT, SIF, UCINET DL or adjacency lists, and matrices PHYLIP or MEGA. The format is known by
     the file's first bytes, or else by its name. gzip, bzip2 and xz are unpacked.
 
+    Among distances, a cell such as ">4.5" or "<2" is a bound.
+
     A column is given by its name, or by its number from 1.
 
     Parameters
     ----------
     path : str or path-like
         The file, or "-" for standard input.
-    kind : {"graph", "distances", "similarities", "points"}, optional
+    kind : {"graph", "distances", "similarities", "points", "rectangle"}, optional
         What the file holds. By default it is worked out from the content and from the other
-        arguments, and a file that could be two kinds is refused.
+        arguments, and a file that could be two kinds is refused. A rectangle holds distances
+        from its rows to its columns, and must be asked for.
     length : str, int or bool, optional
         The column or attribute that holds the edges' lengths, or True for the file's own weights.
         By default every edge has length 1, unless the format defines lengths. False gives length 1

@@ -7,6 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..diagnosing import Diagnosis, diagnose
+from ..diagnosing.findings import Shepard, met_bounds
+from ..errors import counted
 from ..problem import Problem
 from ..solving.estimates import quickly_scored
 from ..solving.result import Layout
@@ -96,7 +98,9 @@ def _relative_errors(found: Diagnosis) -> Array:
 def _shepard_content(found: Diagnosis) -> dict[str, Any]:
     """Distances are shares of their axis, whose lengths are the `units`."""
     problem = found.layout.problem
-    pairs = found.shepard
+    # A bound that is met has no error, though it would lie far from the line.
+    is_met = met_bounds(found.layout, found.shepard)
+    pairs = Shepard(*(column[~is_met] for column in found.shepard))
     count = len(pairs.first)
     across = float(pairs.distances.max(initial=0)) or 1.0
     up = float(max(pairs.drawn.max(initial=0), pairs.fitted.max(initial=0))) or 1.0
@@ -112,7 +116,9 @@ def _shepard_content(found: Diagnosis) -> dict[str, Any]:
     if not np.isnan(found.rank_correlation):
         facts.append(f"rank correlation {found.rank_correlation:.3f}")
     total = int(sizes @ (sizes - 1)) // 2
-    if count < total:
+    if is_met.any():
+        facts.append(f"without {counted(int(is_met.sum()), 'bound')} that the map meets")
+    elif count < total:
         facts.append(f"{count:,} of {total:,} pairs")
     return {
         "first": packed_indices(pairs.first),

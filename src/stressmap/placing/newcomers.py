@@ -17,6 +17,8 @@ from ..problem import Problem
 from ..problem.features import Features
 from ..problem.frames import numeric_columns
 from ..problem.nodes import as_list, is_frame
+from ..problem.partial.rectangles import COLUMN, ROW
+from ..problem.partial.signs import without_signs
 from ..problem.preparing.mixed import as_cells, coded_alike, may_hold_classes
 from ..problem.similarities import to_distances
 from ..problem.tables import real_array
@@ -42,6 +44,8 @@ class Newcomers:
     matches_duplicates: bool = False
     """Whether an item at distance 0 from an old one is that item again."""
     siblings: Sequence[Siblings] = ()
+    senses: Callable[[Array], Array] | None = None
+    """Gives the senses of `rows`, as in `Pairs`, if some are bounds."""
 
 
 def landmarks(n: int) -> Array:
@@ -53,7 +57,9 @@ def newcomers(
     new: Any,
     kind: str | None,
     labels: Sequence[Hashable] | None = None,
+    senses: Array | None = None,
 ) -> Newcomers:
+    """`senses` go with an array of distances. Without them, a cell may be text such as ">4"."""
     kind = kind or problem.kind
     if kind not in (problem.kind, "distances"):
         known = listing(dict.fromkeys((problem.kind, "distances")))
@@ -65,7 +71,7 @@ def newcomers(
         labels = as_list(new.index)
     if kind == "points":
         return _from_features(problem, new, labels)
-    return _from_distances(problem, new, labels, kind)
+    return _from_distances(problem, new, labels, kind, senses)
 
 
 def _from_features(problem: Problem, new: Any, labels: Sequence[Hashable] | None) -> Newcomers:
@@ -122,28 +128,44 @@ def _with_codes(new: Any, features: Features) -> Any:
 
 
 def _from_distances(
-    problem: Problem, new: Any, labels: Sequence[Hashable] | None, kind: str
+    problem: Problem, new: Any, labels: Sequence[Hashable] | None, kind: str, senses: Array | None
 ) -> Newcomers:
+    noun = "similarities" if kind == "similarities" else "distances"
     columns = np.arange(problem.n)
+    old = names_for_new_rows(problem)
+    width = len(problem.provenance.columns)
     if isinstance(new, Mapping):
         labels = list(new)
         new = list(new.values())
         if new and all(hasattr(row, "keys") for row in new):
             keys = list(dict.fromkeys(key for row in new for key in dict(row)))
-            columns = old_columns(problem.labels, keys)
+            columns = old_columns(old, keys)
             new = [[row.get(key) for key in keys] for row in new]
     elif is_frame(new):
         keys = as_list(new.columns)
-        if keys == list(range(problem.n)):
+        if width and keys == list(problem.provenance.columns):
+            columns = columns[-width:]
+        elif keys == list(range(problem.n)):
             columns = np.argsort(match_all("the table", problem.labels, keys, is_index=True))
         elif keys != problem.labels:
-            columns = old_columns(problem.labels, keys)
+            columns = old_columns(old, keys)
     if scipy.sparse.issparse(new):
         raise InputError("pass the distances as a dense array, with NaN for those that are unknown")
-    table = real_array(new, f"the table of {kind}")
+    if senses is None:
+        new, senses = without_signs(new)
+    if senses is not None and kind == "similarities":
+        raise InputError("only distances may be bounds, and not similarities")
+    table = real_array(new, f"the table of {noun}")
+    if width and len(columns) == problem.n and table.shape[-1:] == (width,):
+        columns = columns[-width:]  # a new row of the rectangle
     if table.ndim == 1:
         table = table.reshape(-1, max(len(columns), 1)) if not table.size else table[None]
     if table.ndim != 2 or table.shape[1] != len(columns):
+        if kind == "rectangle":
+            raise InputError(
+                f"a new row needs a distance to each of the {width:,} columns, or to each of "
+                f"the {problem.n:,} items, but the table has shape {table.shape}"
+            )
         raise InputError(
             f"the {kind} need a row for each new item and a column for each of the "
             f"{len(columns):,} old ones, not shape {table.shape}"
@@ -159,11 +181,32 @@ def _from_distances(
         if is_bad.any():
             row, column = np.argwhere(is_bad)[0]
             raise InputError(
-                f"the {kind} hold {given[row, column]:g} for {names[items[row]]!r} and "
+                f"the {noun} hold {given[row, column]:g} for {names[items[row]]!r} and "
                 f"{problem.labels[columns[column]]!r}; leave it empty, or NaN, if it is unknown"
             )
         out = np.full((len(items), problem.n), MISSING)
         out[:, columns] = np.nan_to_num(np.maximum(values, 0), nan=MISSING)
         return out
 
-    return Newcomers(names, np.arange(problem.n), rows)
+    def senses_of(items: Array) -> Array:
+        assert senses is not None
+        out = np.zeros((len(items), problem.n), np.int8)
+        out[:, columns] = senses.reshape(table.shape)[items]
+        return out
+
+    return Newcomers(
+        names, np.arange(problem.n), rows, senses=None if senses is None else senses_of
+    )
+
+
+def names_for_new_rows(problem: Problem) -> list[Hashable]:
+    """The labels. A name that a rectangle has as a row and as a column means the column."""
+    columns = problem.provenance.columns
+    height = problem.n - len(columns)
+    names = list(problem.labels)
+    row_of = {str(label): row for row, label in enumerate(names[:height])} if columns else {}
+    for node, name in enumerate(columns, height):
+        if str(name) in row_of and str(names[node]).startswith(f"{name} ({COLUMN})"):
+            names[row_of[str(name)]] = f"{name} ({ROW})"
+            names[node] = name
+    return names

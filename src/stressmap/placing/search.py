@@ -3,10 +3,12 @@
 import numpy as np
 
 from ..arrays import Array, chunks, power_of_two_near
-from ..distances.source import NEGLIGIBLE
+from ..distances.pairs import AT_LEAST, Pairs
+from ..distances.source import MISSING, NEGLIGIBLE
 from ..errors import InputError
 from ..runtime.job import Job
 from ..solving.result import Layout
+from .bounds import best_place
 from .curve import fitted_curve
 from .descent_kernel import descent_kernel
 from .edges import Siblings
@@ -55,7 +57,7 @@ class Search:
         coords = np.zeros((len(new.labels), self.dim))
 
         def place(items: Array) -> None:
-            coords[items] = self._place(new, items)
+            coords[items] = self._place(new, items, job.part(0))
             job.advance("placing", len(items) / len(coords))
 
         job.map(place, chunks(np.arange(len(coords)), self.batch))
@@ -69,8 +71,11 @@ class Search:
         job.map(spread_out, [apart[k : k + self.batch] for k in range(0, len(apart), self.batch)])
         return coords
 
-    def _place(self, new: Newcomers, items: Array) -> Array:
+    def _place(self, new: Newcomers, items: Array, job: Job) -> Array:
         given = new.rows(items)
+        senses = None if new.senses is None else new.senses(items)
+        if senses is not None:  # "at least 0" says nothing
+            given = np.where((senses == AT_LEAST) & (given <= self.negligible), MISSING, given)
         known = given >= 0
         has_distance = known.any(axis=1)
         if not has_distance.all():
@@ -83,6 +88,11 @@ class Search:
         starts, floors = self.starts.of(distances, weights, nearest)
         found = np.zeros((len(items), self.dim))
         descent_kernel(self.dim)(self.x, distances, weights, starts, floors, found)
+        for row in () if senses is None else np.flatnonzero(senses.any(axis=1)):
+            assert senses is not None
+            old = np.arange(len(self.old))
+            pairs = Pairs(old, old, distances[row], weights[row], senses[row])
+            found[row] = best_place(self.x, pairs.select(known[row]), found[row], job)
         found = found * self.unit + self.centre
         if self.snaps_duplicates:
             is_duplicate = given[np.arange(len(given)), nearest] <= self.negligible

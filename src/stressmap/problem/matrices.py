@@ -228,7 +228,8 @@ def square_or_condensed(matrix: Any, what: str) -> tuple[Array, list[Hashable]]:
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
         raise InputError(
             f"{what} must be square or condensed, not of shape {values.shape}; "
-            "for a table of points use Problem.from_points"
+            "for a table of points use Problem.from_points, and for distances from rows to "
+            "columns Problem.from_rectangle"
         )
     if is_frame(matrix):
         labels = as_list(matrix.index)

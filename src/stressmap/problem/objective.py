@@ -1,6 +1,6 @@
 """What the other layers need from a Problem. None of this is public."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..distances.bounded import BoundedSource
 from ..distances.graph import GraphSource
+from ..distances.pairs import AT_LEAST, AT_MOST
 from ..distances.source import Source
 from ..pickling import Stored
 from .features import Features
@@ -46,6 +48,15 @@ class Objective(Stored, stored_as="objective"):
         """The size of the largest component."""
         return int(np.bincount(self.membership).max(initial=0))
 
+    @property
+    def bound_counts(self) -> dict[str, int]:
+        """How many "lower" and "upper" bounds there are, as far as there are any."""
+        if not isinstance(self.source, BoundedSource):
+            return {}
+        senses = self.source.known_senses()
+        counts = {"lower": np.sum(senses == AT_LEAST), "upper": np.sum(senses == AT_MOST)}
+        return {side: int(count) for side, count in counts.items() if count}
+
 
 @dataclass(frozen=True, eq=False)
 class Provenance(Stored, stored_as="provenance"):
@@ -67,3 +78,5 @@ class Provenance(Stored, stored_as="provenance"):
     """What a graph's distances are."""
     graph: GraphSource | None = None
     """Under another model than "paths", the graph with the lengths that it was given."""
+    columns: tuple[Hashable, ...] = ()
+    """The names of a rectangle's columns, which are the last nodes."""

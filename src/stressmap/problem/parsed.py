@@ -32,6 +32,7 @@ class Parsed:
     """The rows that `source` has, if some were left out. Labels and attributes have all."""
     model: str = "paths"
     graph: GraphSource | None = None
+    columns: tuple[Hashable, ...] = ()
 
     def use_model(self, model: str) -> None:
         """Give a graph the distances of this model."""
@@ -81,5 +82,6 @@ class Parsed:
                 links=self.links,
                 model=self.model,
                 graph=self.graph,
+                columns=self.columns,
             ),
         }

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
 
@@ -24,14 +25,17 @@ from ..aliases import (
     Weighting,
 )
 from ..arrays import Array
+from ..distances.bounded import BoundedSource
+from ..distances.pairs import AT_LEAST, AT_MOST
 from ..distances.source import as_matrix
 from ..errors import counted
 from ..pickling import Stored
 from ..runtime import memory
 from .graphs import parse_edges, parse_graph
-from .matrices import parse_distances
 from .nodes import relabelled
 from .objective import Objective, Provenance
+from .partial.bounds import parse_bounded, senses_of_masks
+from .partial.rectangles import parse_rectangle
 from .points import parse_points
 from .similarities import parse_similarities
 
@@ -40,14 +44,15 @@ from .similarities import parse_similarities
 class Problem(Stored, stored_as="problem"):
     """Nodes, the distances that a map should show between them, and how much each pair counts.
 
-    Build one with `from_graph`, `from_edges`, `from_distances`, `from_similarities`,
-    `from_points` or `stressmap.read`. The input is checked then, and the problem never changes.
+    Build one with `from_graph`, `from_edges`, `from_distances`, `from_rectangle`,
+    `from_similarities`, `from_points` or `stressmap.read`. The input is checked then, and the
+    problem never changes.
 
     Attributes
     ----------
     n : int
         The number of nodes.
-    kind : {"graph", "distances", "similarities", "points"}
+    kind : {"graph", "distances", "rectangle", "similarities", "points"}
         What the input was.
     labels : list
         Each node's label, in the order of a layout's rows.
@@ -249,6 +254,8 @@ class Problem(Stored, stored_as="problem"):
         matrix: Matrix,
         pair_weights: Matrix | None = None,
         *,
+        at_least: Matrix | None = None,
+        at_most: Matrix | None = None,
         weighting: Weighting | None = None,
         node_weights: PerNode | None = None,
         labels: Labels | None = None,
@@ -265,6 +272,10 @@ class Problem(Stored, stored_as="problem"):
         pair_weights : array_like, DataFrame or SciPy sparse matrix, optional
             A factor on each pair's weight, square or condensed. 0 leaves the pair out. It may be
             sparse only if `matrix` is.
+        at_least, at_most : array_like, DataFrame or SciPy sparse matrix of bool, optional
+            Square or condensed: the cells that are only lower bounds, or only upper ones. A bound
+            adds to the energy only while the map breaks it. It holds for both sides of the
+            diagonal, unless the other side has a different, measured value.
         weighting : {"relative", "absolute", "sammon"}, optional
             A pair at distance d has the weight 1 / d^2, 1 or 1 / d. The default is "absolute".
         node_weights : str, sequence or mapping, optional
@@ -299,8 +310,74 @@ class Problem(Stored, stored_as="problem"):
         >>> round(sm.layout(problem).stress, 3)
         0.0
         """
-        parsed = parse_distances(matrix, pair_weights, labels)
+        senses = senses_of_masks(matrix, at_least, at_most, is_square=True)
+        parsed = parse_bounded(matrix, pair_weights, labels, senses)
         return cls(**parsed.finished("distances", weighting, node_weights, attributes))
+
+    @classmethod
+    def from_rectangle(
+        cls,
+        table: Matrix,
+        at_least: Matrix | None = None,
+        at_most: Matrix | None = None,
+        *,
+        weighting: Weighting | None = None,
+        node_weights: PerNode | None = None,
+        labels: Labels | None = None,
+        attributes: NodeAttributes | None = None,
+    ) -> "Problem":
+        """From the distances between two kinds of item, such as shops and depots.
+
+        The nodes are the rows and then the columns, and their attribute "kind" is "row" or
+        "column". Mapping such a table is called unfolding.
+
+        Parameters
+        ----------
+        table : array_like of shape (rows, columns), DataFrame or SciPy sparse matrix
+            NaN marks an unknown distance, and in a sparse matrix only the stored entries are
+            known. A DataFrame's index and columns give the labels. A column "a" that is named as
+            a row is labelled "a (column)".
+        at_least, at_most : array_like, DataFrame or SciPy sparse matrix of bool, optional
+            The cells that are only lower bounds, or only upper ones. A bound adds to the energy
+            only while the map breaks it.
+        weighting : {"relative", "absolute", "sammon"}, optional
+            A pair at distance d has the weight 1 / d^2, 1 or 1 / d. The default is "absolute".
+        node_weights : str, sequence or mapping, optional
+            How much each node counts: an attribute's name, values in order, or values by label.
+        labels : iterable, optional
+            One label for each row and then for each column, in place of the input's own. If the
+            input has names, a mapping from those to new ones renames them.
+        attributes : mapping or DataFrame, optional
+            More node attributes, to colour by or to write out: a DataFrame indexed by label, or
+            such as `{"group": [...]}`.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If a distance is negative or infinite, or a bound has no value.
+
+        See Also
+        --------
+        from_distances : For distances among items of one kind.
+
+        Examples
+        --------
+        >>> import stressmap as sm
+        >>> km = [[3, 4], [4, 3], [9, 5]]
+        >>> too_far = [[False, False], [False, False], [True, False]]
+        >>> problem = sm.Problem.from_rectangle(km, at_least=too_far)
+        >>> problem.describe()
+        'rectangle, 3 rows, 2 columns, 1 lower bound'
+        >>> problem.attributes["kind"]
+        ['row', 'row', 'row', 'column', 'column']
+        """
+        senses = senses_of_masks(table, at_least, at_most, is_square=False)
+        parsed = parse_rectangle(table, senses, labels)
+        return cls(**parsed.finished("rectangle", weighting, node_weights, attributes))
 
     @classmethod
     def from_similarities(
@@ -490,6 +567,7 @@ class Problem(Stored, stored_as="problem"):
         -------
         ndarray of shape (n, n)
             A new float64 array, with NaN where a distance is unknown or no path joins two nodes.
+            A bound is given by its value, and `bounds` says which cells those are.
 
         Raises
         ------
@@ -511,13 +589,46 @@ class Problem(Stored, stored_as="problem"):
         memory.require(8 * self.n**2, f"the distances of {self.n:,} nodes")
         return as_matrix(self.objective.source, self.objective.membership)
 
+    def bounds(self) -> tuple[Array, Array]:
+        """Which cells of `distances` are only bounds.
+
+        Returns
+        -------
+        at_least, at_most : ndarray of shape (n, n)
+            Symmetric boolean masks, as `from_distances` takes them.
+
+        Raises
+        ------
+        TooLargeError
+            If they do not fit in memory.
+
+        See Also
+        --------
+        distances : The bounds' values.
+
+        Examples
+        --------
+        >>> import stressmap as sm
+        >>> problem = sm.Problem.from_distances([3, 4, 5], at_least=[False, False, True])
+        >>> at_least, at_most = problem.bounds()
+        >>> problem.distances()[at_least].tolist()
+        [5.0, 5.0]
+        """
+        memory.require(3 * self.n**2, f"the bounds of {self.n:,} nodes")
+        senses = np.zeros((self.n, self.n), np.int8)
+        source = self.objective.source
+        if isinstance(source, BoundedSource):
+            first, second, _ = source.known_pairs()
+            senses[first, second] = senses[second, first] = source.known_senses()
+        return senses == AT_LEAST, senses == AT_MOST
+
     def describe(self) -> str:
         """How the input was read, in one line.
 
         Returns
         -------
         str
-            Its kind and size, any conversion, and whether pairs are missing.
+            Its kind and size, any conversion, whether pairs are missing, and any bounds.
 
         See Also
         --------
@@ -530,6 +641,9 @@ class Problem(Stored, stored_as="problem"):
         'graph, 3 nodes, 2 edges, 1 component'
         """
         facts = [self.kind, counted(self.n, "node" if self.kind == "graph" else "item")]
+        width = len(self.provenance.columns)
+        if width:
+            facts[1:] = counted(self.n - width, "row"), counted(width, "column")
         if self.edges is not None:
             facts.append(counted(len(self.edges), "edge"))
         if self.provenance.features is not None:
@@ -538,11 +652,22 @@ class Problem(Stored, stored_as="problem"):
             facts.append(f"{self.provenance.model} model")
         if self.conversion:
             facts.append(f"as {self.conversion}")
-        if self.objective.source.has_missing:
+        if self._lacks_pairs():
             facts.append("some pairs missing")
+        for side, count in self.objective.bound_counts.items():
+            facts.append(counted(count, f"{side} bound"))
         if self.kind == "graph" or self.components > 1:
             facts.append(counted(self.components, "component"))
         return ", ".join(facts)
+
+    def _lacks_pairs(self) -> bool:
+        """Of those that the input has room for."""
+        source = self.objective.source
+        width = len(self.provenance.columns)
+        if not (width or source.has_bounds):
+            return source.has_missing
+        cells = 2 * width * (self.n - width) if width else self.n * (self.n - 1)
+        return bool(source.known_counts(enough=self.n).sum() < cells)
 
     def __repr__(self) -> str:
         return f"<Problem: {self.describe()}, {self.weighting} weighting>"

@@ -16,6 +16,11 @@ TIES = "primary", "secondary"
 def with_scaling(problem: Problem, scaling: str, ties: str) -> Problem:
     _require_one_of("scaling", scaling, SCALINGS)
     _require_one_of("ties", ties, TIES)
+    if scaling != "ratio" and problem.objective.source.has_bounds:
+        raise InputError(
+            f"{scaling} scaling cannot honour bounds, which are in the input's units; "
+            "use ratio scaling"
+        )
     if (scaling, ties) == (problem.scaling, problem.ties):
         return problem
     return replace(problem, scaling=scaling, ties=ties)

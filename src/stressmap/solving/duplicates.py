@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..arrays import Array
-from ..distances.listed import ListedSource, source_of_pairs
+from ..distances.listed import ListedSource
 from ..distances.source import Source
 from ..methods.core.base import Needs
 from ..methods.core.task import Anchors
+from ..problem.partial.bounds import source_with_bounds
 from ..runtime import memory
 from ..runtime.job import Job
 from .restarts import ComponentSolver
@@ -90,6 +91,8 @@ def without_zero_pairs(source: Source) -> Source:
         listed = ListedSource.from_source(source)
     first, second, block = listed.known_pairs()
     kept = (block.distances > source.negligible) & np.isfinite(block.distances)
-    return source_of_pairs(
-        source.n, first[kept], second[kept], block.cells(kept), source.factor_unit
+    senses = listed.known_senses()
+    senses = np.zeros(len(first), np.int8) if senses is None else senses
+    return source_with_bounds(
+        source.n, first[kept], second[kept], block.cells(kept), senses[kept], source.factor_unit
     )

@@ -61,7 +61,7 @@ class EnergyFunction:
         self.stiffness = np.zeros(problem.n)
         """Each node's total pair weight."""
         self._parts: list[_Part] = []
-        for stack in stacks(membership, least=2):
+        for stack in stacks(membership, least=2, singly=source.has_bounds):
             prepared = prepare_task(
                 source,
                 stack,

@@ -31,7 +31,9 @@ def weight_rule_of(problem: Problem) -> WeightRule:
     )
 
 
-def weighted_pairs(problem: Problem, first: Array, second: Array, block: Block) -> Pairs:
+def weighted_pairs(
+    problem: Problem, first: Array, second: Array, block: Block, senses: Array | None = None
+) -> Pairs:
     """Those of these pairs that count, with distances divided by `unit_of(problem)`."""
     objective = problem.objective
     counted = block.distances > objective.source.ignored_below(objective.power)
@@ -41,7 +43,7 @@ def weighted_pairs(problem: Problem, first: Array, second: Array, block: Block) 
     weights = objective.masses[first] * objective.masses[second] / distances**objective.power
     if block.factors is not None:
         weights *= block.factors[counted]
-    return Pairs(first, second, distances, weights)
+    return Pairs(first, second, distances, weights, None if senses is None else senses[counted])
 
 
 def is_listed(problem: Problem, stack: Array) -> bool:
@@ -51,17 +53,17 @@ def is_listed(problem: Problem, stack: Array) -> bool:
 
 def all_pairs(problem: Problem, stack: Array, job: Job) -> Pairs:
     """The pairs of a stack's components, one component after another."""
-    if stack.shape[1] <= SMALL:
+    if stack.shape[1] <= SMALL and not problem.objective.source.has_bounds:
         first, second = np.triu_indices(stack.shape[1], 1)
         block = problem.objective.source.dense(stack).cells(slice(None), first, second)
         job.advance("scoring", 1)
         return weighted_pairs(problem, stack[:, first], stack[:, second], block)
-    nodes = stack[0]
+    nodes = stack.ravel()
     source = problem.objective.source.subset(nodes).in_memory()
     if isinstance(source, ListedSource):
         first, second, block = source.known_pairs()
         job.advance("scoring", 1)
-        return weighted_pairs(problem, nodes[first], nodes[second], block)
+        return weighted_pairs(problem, nodes[first], nodes[second], block, source.known_senses())
 
     def pairs_with_later_nodes(batch: Array) -> Pairs:
         rows, columns = np.nonzero(batch[:, None] < np.arange(source.n))

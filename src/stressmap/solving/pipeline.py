@@ -7,7 +7,7 @@ import numpy as np
 from ..aliases import Seed
 from ..arrays import Array
 from ..distances.ring import require_ring_memory
-from ..errors import whole_number
+from ..errors import InputError, whole_number
 from ..methods import Method
 from ..methods.core.base import Needs
 from ..methods.core.task import Anchors
@@ -120,6 +120,11 @@ def solve(
 
 def _wrapped(method: Method, problem: Problem, dim: int, anchors: Anchors | None) -> Method:
     """The user's method, inside the wrappers for starts, pins and non-metric scaling."""
+    if problem.objective.source.has_bounds and not method.honours_bounds:
+        raise InputError(
+            f"method {method.name!r} cannot honour bounds; use auto, sgd or lbfgs, or a chain "
+            "such as classical+lbfgs"
+        )
     has_pins = anchors is not None and not np.isnan(anchors.pins).all()
     if not has_pins and problem.scaling == "ratio":  # either would add a descent at the end
         method = ending_exactly(method)

@@ -113,11 +113,11 @@ class ComponentSolver:
             coords = np.nan_to_num(np.where(np.isnan(pins), start, pins))
         kind_of_node = anchor_kinds(self.anchors, self.membership)[self.membership]
         pending = []
-        for stack in stacks(self.membership, least=2):
+        for stack in stacks(self.membership, least=2, singly=self.source.has_bounds):
             kinds = kind_of_node[stack[:, 0]]
             for kind in sorted(set(kinds.tolist())):
                 alike = stack[kinds == kind]
-                if alike.shape[1] == 2 and kind == FREE:
+                if alike.shape[1] == 2 and kind == FREE and not self.source.has_bounds:
                     coords[alike[:, 1], 0] = self.source.dense(alike).distances[:, 0, 1]
                 else:
                     pending.append(ComponentStack(alike, kind))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..aliases import Positions, Scaling, Ties
 from ..arrays import Array
+from ..distances.pairs import Pairs
 from ..distances.ring import Ring
 from ..errors import InputError
 from ..matching import match_all
@@ -19,9 +20,10 @@ from ..problem.variants import with_scaling
 from ..runtime.job import Job, start_job
 from ..runtime.progress import Callback
 from .estimates import exactly_scored, sampled_rows
-from .pairs import unit_of
+from .pairs import all_pairs, unit_of
 from .result import Layout
 from .sums import Sums, pair_sums
+from .tasks import stacks
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Score:
     Attributes
     ----------
     energy : float
-        The sum over pairs of w * (drawn distance - d) ** 2.
+        The sum over pairs of w * (drawn distance - d) ** 2. A bound that is met adds nothing.
     stress : float
         sqrt(energy / sum of w * d ** 2): free of units, and 0 for a perfect fit.
     scale : float
@@ -162,8 +164,37 @@ def _best_scale(problem: Problem, coords: Array, job: Job) -> float:
     """The factor on the coordinates that gives the least energy."""
     # Another tool's units may be far from the input's, so start from a similar size.
     guess = problem.objective.source.extent / (np.abs(coords).max(initial=0) or 1)
+    if problem.objective.source.has_bounds:
+        return _best_scale_with_bounds(problem, coords, job)
     sums = pair_sums(problem, guess * coords, job)
     return float(guess * sums.product / sums.drawn_norm) if sums.drawn_norm > 0 else 1.0
+
+
+def _best_scale_with_bounds(problem: Problem, coords: Array, job: Job) -> float:
+    """The energy is convex in the scale, so its slope is bisected. Of equals, the nearest to 1."""
+    components = stacks(problem.objective.membership, least=2)
+    pairs = Pairs.of(*(all_pairs(problem, stack, job.part(0)) for stack in components))
+    size = float(np.abs(coords).max(initial=0)) or 1.0
+    drawn = pairs.drawn(coords / size)
+    size /= unit_of(problem)
+
+    def slope(scale: float) -> float:
+        scaled = scale * size * drawn
+        return float(np.sign((pairs.weights * drawn) @ (scaled - pairs.targets(scaled))))
+
+    direction = slope(1)
+    if direction == 0:
+        return 1.0
+    # At the scale that fits it, each pair's slope turns, so the best one lies among those.
+    fits = pairs.distances[drawn > 0] / drawn[drawn > 0] / size
+    near = 1.0
+    far = float(fits.min() if direction > 0 else fits.max())
+    while (middle := (near + far) / 2) not in (near, far):
+        if slope(middle) == direction:
+            near = middle
+        else:
+            far = middle
+    return far
 
 
 def measure(

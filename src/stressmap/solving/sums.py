@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array, chunks
 from ..distances.listed import ListedSource
+from ..distances.pairs import Pairs
 from ..distances.ring import Ring, shuffled_order
 from ..distances.source import BATCH, SMALL, Block, Source
 from ..kernels.totals import row_totals
@@ -104,6 +105,12 @@ def _sums_of_list(weights: Array, drawn: Array, targets: Array) -> Array:
     return np.array(sums)
 
 
+def _sums_with_bounds(pairs: Pairs, coords: Array) -> Array:
+    """A bound that is met has no energy, but stays in the stress's divisor."""
+    sums = Sums(*_sums_of_list(pairs.weights, pairs.drawn(coords), pairs.distances))
+    return np.array(sums._replace(energy=pairs.energies(coords).sum()))
+
+
 @dataclass
 class _StackSums:
     """Gives the fields of `Sums` as an array, so that the stacks can be added up."""
@@ -113,6 +120,8 @@ class _StackSums:
     exact_rings: Mapping[int, Ring]
 
     def of(self, stack: Array, job: Job) -> Array:
+        if self.problem.objective.source.has_bounds:
+            return _sums_with_bounds(all_pairs(self.problem, stack, job), self.coords)
         if stack.shape[1] <= SMALL:
             objective = self.problem.objective
             job.advance("scoring", 1)

@@ -52,12 +52,15 @@ def stack_height(n: int) -> int:
     return max(STACK_CELLS // n**2, LEAST_STACKED) if n <= SMALL else 1
 
 
-def stacks(membership: Array, least: int = 1) -> Iterator[Array]:
-    """Components as (count, size) arrays of nodes, largest first. Only small ones share one."""
+def stacks(membership: Array, least: int = 1, *, singly: bool = False) -> Iterator[Array]:
+    """Components as (count, size) arrays of nodes, largest first. Only small ones share one.
+
+    A task with bounds holds one component, so those must come `singly`.
+    """
     for components in groups_by_size(membership):
         size = components.shape[1]
         if size >= least:
-            per_stack = stack_height(size)
+            per_stack = 1 if singly else stack_height(size)
             yield from chunks(components, per_stack)
 
 
@@ -76,7 +79,11 @@ def prepare_task(
     `anchors` are (n, dim), in the input's units. If `job` is abandoned, no pairs are stored.
     """
     components, n = stack.shape
-    if all_pairs or n <= SMALL:
+    is_small = n <= SMALL and not source.has_bounds
+    if source.has_bounds:  # only a list can hold them
+        assert components == 1
+        all_pairs = False
+    if all_pairs or is_small:
         nodes = stack[:, shuffled_order(n)]
     else:
         nodes = source.in_local_order(stack[0])[None]
@@ -87,7 +94,7 @@ def prepare_task(
     else:
         given, origins = _centred(anchors, nodes)
 
-    if n <= SMALL:
+    if is_small:
         extras = np.concatenate((unit_masses, given.reshape(components, -1)), axis=1)
         scaled = _scale_small(source, stack, extras)
         job.advance("distances", 1)
@@ -108,7 +115,7 @@ def prepare_task(
     else:
         task = task_of_ring(scaled.ring, dim, power, task_masses)
         task.adjacency = adjacency
-    if n > SMALL:
+    if not is_small:
         task.source = scaled.source
         task.unit = float(units[0])
     if anchors is not None:
@@ -137,7 +144,7 @@ def _known_pairs(source: ListedSource, unit: float, power: int) -> Pairs:
     first, second, (distances, factors) = source.known_pairs()
     distances = distances / unit
     weights = (1 if factors is None else factors) / distances**power
-    return Pairs(first, second, distances, weights)
+    return Pairs(first, second, distances, weights, source.known_senses())
 
 
 def _centred(anchors: Anchors, nodes: Array) -> tuple[Array, Array]:

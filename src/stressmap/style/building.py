@@ -6,11 +6,10 @@ from ..errors import note
 from ..nodes.values import node_values
 from ..problem import Problem
 from ..solving.result import Layout
-from .colors import legends_of
 from .description import Outline, Style
 from .edges import style_edges
 from .labels import choose_labels
-from .nodes import node_colors, style_nodes
+from .nodes import node_colors, node_legends, style_nodes
 from .options import StyleOptions
 from .outlines import style_outlines
 from .overlay import style_overlay
@@ -25,7 +24,7 @@ def style_of(result: Layout, options: StyleOptions) -> Style:
     groups = None if options.groups is None else node_values(problem, "groups", options.groups)
     colors = node_colors(problem, options.color, palette, groups)
     nodes, size_legends = style_nodes(problem, result.coords, options, colors)
-    legends = legends_of(colors, "disc")
+    legends = node_legends(nodes)
     outlines: list[Outline] = []
     if groups is not None:
         points = projected(result.coords)

@@ -18,7 +18,7 @@ class Entry(NamedTuple):
     """One row of a legend."""
 
     text: str
-    mark: Literal["disc", "line", "outline", "arrow", "centroid", "feature"]
+    mark: Literal["disc", "square", "line", "outline", "arrow", "centroid", "feature"]
     rgba: tuple[float, ...]
     size: float | None = None
     """A disc's diameter or a line's width, if that is what the row explains."""
@@ -79,6 +79,8 @@ class Nodes:
     """Row numbers, with the node that most deserves a label first."""
     order: Array
     """Row numbers, from the bottom to the top. Hubs come last, so that nothing hides them."""
+    squares: int = 0
+    """So many of the last nodes are squares and not discs: the columns of a rectangle."""
 
 
 @dataclass

@@ -9,12 +9,16 @@ from ..errors import note
 from ..nodes.values import NodeAttributes, Values, degrees, node_values
 from ..problem import Problem
 from ..problem.nodes import is_unknown
-from .colors import color_by, color_by_class, is_a_color, one_color
-from .description import FULL_SIDE, Coloring, Legend, Nodes
+from ..problem.partial.rectangles import COLUMN, KIND, ROW
+from .colors import color_by, color_by_class, is_a_color, legends_of, one_color
+from .description import FULL_SIDE, Coloring, Entry, Legend, Nodes
 from .options import StyleOptions
 from .palettes import MOST_CLASSES, PLAIN, Palette
 from .plane import projected
 from .sizes import amounts, as_factor, diameters_for, usual_diameter
+
+# Of the marks in a legend that explains only their shapes.
+SHAPE_RGBA = (0.45, 0.45, 0.45, 1.0)
 
 
 def node_colors(
@@ -22,6 +26,8 @@ def node_colors(
 ) -> Coloring:
     if color is None and groups is not None:
         return color_by_class(groups, palette)
+    if color is None and problem.kind == "rectangle":
+        return color_by_class(_kinds(problem), palette)
     if color is None:
         color = _class_column(problem)
     if color is None or color is False:
@@ -34,6 +40,27 @@ def node_colors(
             "design. To see whether the other features do, exclude it (--exclude)"
         )
     return color_by(node_values(problem, "color", color), palette)
+
+
+def _kinds(problem: Problem) -> Values:
+    width = len(problem.provenance.columns)
+    return Values(KIND, [ROW] * (problem.n - width) + [COLUMN] * width, order=[ROW, COLUMN])
+
+
+def shape_legend() -> Legend:
+    return Legend("shape", [Entry(ROW, "disc", SHAPE_RGBA), Entry(COLUMN, "square", SHAPE_RGBA)])
+
+
+def node_legends(nodes: Nodes) -> list[Legend]:
+    """Those of the colours and the shapes. They are one if the colours show the shapes' kinds."""
+    legends = legends_of(nodes.colors, "disc")
+    if not nodes.squares:
+        return legends
+    entries = legends[0].entries if legends else []
+    if nodes.colors.title != KIND or {entry.text for entry in entries} != {ROW, COLUMN}:
+        return [*legends, shape_legend()]
+    marked = [entry._replace(mark="square") if entry.text == COLUMN else entry for entry in entries]
+    return [Legend(KIND, marked)]
 
 
 def _is_one_color(color: Any, problem: Problem) -> bool:
@@ -87,7 +114,8 @@ def style_nodes(
         # Points are no hubs, and a large one would hide the small ones under it.
         order = order[np.argsort(-diameters[order], kind="stable")]
     usual = usual_diameter(problem.n, is_graph=problem.edges is not None)
-    return Nodes(colors, diameters, usual, importance, order), legends
+    squares = len(problem.provenance.columns)
+    return Nodes(colors, diameters, usual, importance, order, squares), legends
 
 
 def centre_of(coords: Array) -> Array:

@@ -16,7 +16,10 @@ def array_kind(origin: Origin, array: Any, kind: str | None) -> str:
     if scipy.sparse.issparse(array):
         is_square = array.shape[0] == array.shape[-1]
         if not is_square and kind not in (None, "points"):
-            raise origin.error(f"a matrix of shape {array.shape} is not square, so only points")
+            raise origin.error(
+                f"a matrix of shape {array.shape} is not square, so only points, or distances "
+                "with --kind rectangle"
+            )
         return kind or ("graph" if is_square else "points")
     if array.ndim == 1:
         is_condensed = math.isqrt(1 + 8 * len(array)) ** 2 == 1 + 8 * len(array)
@@ -29,7 +32,8 @@ def array_kind(origin: Origin, array: Any, kind: str | None) -> str:
     fits_kind = like_edges and (kind == "graph" or width == 3)
     if kind not in (None, "points") and not fits_kind:
         raise origin.error(
-            f"an array of shape {array.shape} is not square, nor a list of pairs of whole numbers"
+            f"an array of shape {array.shape} is not square, nor a list of pairs of whole numbers. "
+            "For distances from its rows to its columns, pass --kind rectangle"
         )
     if kind is None and like_edges:
         if width == 2 and array.dtype.kind in "iu":

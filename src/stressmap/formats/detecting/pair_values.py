@@ -105,7 +105,8 @@ def implied_value(pairs: PairList, evidence: Evidence) -> int:
         raise table.error(
             "a matrix must be square, a triangle or a list of pairs, but this has "
             f"{table.height:,} rows of {table.width:,} cells. If it lists pairs, name their "
-            "columns with --ends and --value"
+            "columns with --ends and --value. For distances from its rows to its columns, pass "
+            "--kind rectangle"
         )
     if pairs.named_value is not None:
         return pairs.named_value
@@ -132,7 +133,9 @@ def read_pair_values(pairs: PairList, column: int, kind: str | None) -> tuple[st
     name = pairs.names[column]
     values = table.numbers(pairs.top, [column])[:, 0]
     labels, ends = pairs.numbered
-    matrix = matrix_of_pairs(table.origin, labels, ends, values, table.lines[pairs.top :])
+    senses = table.senses(pairs.top, [column])
+    senses = None if senses is None else senses[:, 0]
+    matrix = matrix_of_pairs(table.origin, labels, ends, values, table.lines[pairs.top :], senses)
     table.origin.roles |= {"ends": [pairs.names[end] for end in pairs.ends], "value": name}
     if PERCENT_NAMES.intersection(words(name)) and 1 < np.fmax.reduce(values) <= 100:
         matrix.conversion = "percent"

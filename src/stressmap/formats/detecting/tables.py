@@ -16,11 +16,13 @@ from ..document import Origin
 from ..edge_lists.table import read_edge_list
 from ..graphs.adjacency import from_adjacency
 from ..matrices.squares import find_square, refuse_broken_square
+from ..matrices.two_kinds import read_listed_rectangle, read_rectangle
 from ..options import MATRIX_KINDS, Options
 from ..points.rows import read_points
 from ..tables.headers import header_rows
 from ..tables.pair_lists import PairList
 from ..tables.table import Table
+from .bounds import read_with_bounds
 from .ends import SOME_OVERLAP, Evidence, find_ends, has_fractions, is_leading, suspected_ends
 from .matrices import ambiguous, matrix_kind, plausible_kinds
 from .pair_values import (
@@ -70,6 +72,26 @@ class Case:
     @property
     def has_named_ends(self) -> bool:
         return self.evidence in (Evidence.STATED, Evidence.NAMED, Evidence.PAIRED_NAMES)
+
+
+def _stated_rectangle(case: Case) -> Found | None:
+    """A table of rows and columns, unless flags or two columns of names show a list of pairs."""
+    if case.kind != "rectangle":
+        return None
+    options = case.options
+    if options.value is not None:
+        return "rectangle", read_listed_rectangle(
+            case.pairs, case.pairs.stated_value(options.value)
+        )
+    below = case.table.cells[1:]
+    is_named = 2 * below.is_text.sum(axis=0) > len(below)
+    has_ends = case.table.width > 2 and (
+        is_named.sum() > 1 or (case.table.width == 3 and case.evidence is Evidence.NAMED)
+    )
+    if options.ends is not None or has_ends:
+        column = implied_value(case.pairs, case.evidence)
+        return "rectangle", read_listed_rectangle(case.pairs, column)
+    return "rectangle", read_rectangle(case.table, options)
 
 
 def _stated_points(case: Case) -> Found | None:
@@ -154,6 +176,7 @@ def _points(case: Case) -> Found:
 
 
 READINGS: tuple[Callable[[Case], Found | None], ...] = (
+    _stated_rectangle,
     _stated_points,
     _stated_values,
     _labelled_square,
@@ -167,6 +190,10 @@ READINGS: tuple[Callable[[Case], Found | None], ...] = (
 
 
 def read_table(table: Table, options: Options) -> Found:
+    return read_with_bounds(table, options, read_cells_as_they_are)
+
+
+def read_cells_as_they_are(table: Table, options: Options) -> Found:
     case = Case(table, options)
     results = (reading(case) for reading in READINGS)
     return next(found for found in results if found)
@@ -181,6 +208,8 @@ def is_plainly_a_matrix(square: Matrix) -> bool:
 
 def read_matrix(origin: Origin, matrix: Matrix, stated: str | None) -> Found | None:
     """None if it is square only by chance."""
+    if stated == "rectangle":
+        raise origin.error("this holds a matrix among items of one kind, and not a rectangle")
     kind = matrix_kind(origin, matrix, stated)
     if kind == "graph":
         return kind, from_adjacency(matrix.values, matrix.labels, keep_zeros=False)
@@ -191,7 +220,10 @@ def read_matrix(origin: Origin, matrix: Matrix, stated: str | None) -> Found | N
         and kind == "distances"
         and np.nan_to_num(matrix.values.diagonal()).any()
     ):
-        raise origin.error("rows and columns have different labels, and the diagonal is not 0")
+        raise origin.error(
+            "rows and columns have different labels, and the diagonal is not 0. For distances "
+            "from the rows to the columns, pass --kind rectangle"
+        )
     return None if kind is None else (kind, matrix)
 
 

@@ -7,33 +7,60 @@ from scipy.sparse import coo_array
 
 from ...arrays import Array
 from ...distances.listed import is_worth_listing
+from ...distances.pairs import AT_LEAST, AT_MOST, EXACT
 from ...runtime import memory
 from ..checks import first_true
 from ..content import Matrix
 from ..document import Origin
 
+SIGNS = {EXACT: "", AT_LEAST: ">", AT_MOST: "<"}
+
 
 def matrix_of_pairs(
-    origin: Origin, labels: list[Hashable], ends: Array, values: Array, lines: Array | None
+    origin: Origin,
+    labels: list[Hashable],
+    ends: Array,
+    values: Array,
+    lines: Array | None,
+    senses: Array | None = None,
 ) -> Matrix:
     """Pairs that are not listed are missing."""
     n = len(labels)
-    known = np.flatnonzero(~np.isnan(values))
+    known = known_cells(origin, labels, ends, values, lines, senses)
     rows, columns = ends[known].T.astype(np.int64)
-    _, cells = np.unique(rows * n + columns, return_inverse=True)
-    # A pair that is listed again must have the same value as its last listing.
-    last = np.empty(len(known))
-    last[cells] = values[known]
-    k = first_true(last[cells] != values[known])
-    if k is not None:
-        raise origin.error(
-            f"the pair ({labels[rows[k]]!r}, {labels[columns[k]]!r}) has {values[known[k]]:g} "
-            f"here, and {last[cells[k]]:g} elsewhere",
-            None if lines is None else lines[known[k]],
-        )
-    if is_worth_listing(n, len(known)):
-        return Matrix(coo_array((values[known], (rows, columns)), shape=(n, n)), labels)
+    marks = None if senses is None else coo_array((senses[known], (rows, columns)), shape=(n, n))
+    if is_worth_listing(n, int(np.count_nonzero(~np.isnan(values)))):
+        matrix = coo_array((values[known], (rows, columns)), shape=(n, n))
+        return Matrix(matrix, labels, senses=marks)
     memory.require(12 * n * n, f"a matrix of {n:,} items")
     matrix = np.full((n, n), np.nan)
     matrix[rows, columns] = values[known]
-    return Matrix(matrix, labels)
+    return Matrix(matrix, labels, senses=marks)
+
+
+def known_cells(
+    origin: Origin,
+    labels: list[Hashable],
+    ends: Array,
+    values: Array,
+    lines: Array | None,
+    senses: Array | None,
+) -> Array:
+    """For each cell with a value, the last row that lists it. Any other row must agree."""
+    known = np.flatnonzero(~np.isnan(values))
+    rows, columns = ends[known].T.astype(np.int64)
+    numbers, cells = np.unique(rows * len(labels) + columns, return_inverse=True)
+    last = np.empty(len(numbers), np.intp)
+    last[cells] = known
+    senses = np.zeros(len(values), np.int8) if senses is None else senses
+    k = first_true((values[last[cells]] != values[known]) | (senses[last[cells]] != senses[known]))
+    if k is not None:
+        here, elsewhere = (
+            f"{SIGNS[senses[row]]}{values[row]:g}" for row in (known[k], last[cells[k]])
+        )
+        raise origin.error(
+            f"the pair ({labels[rows[k]]!r}, {labels[columns[k]]!r}) has {here} "
+            f"here, and {elsewhere} elsewhere",
+            None if lines is None else lines[known[k]],
+        )
+    return last

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..content import Matrix
 from ..document import Document
+from ..tables.bounds import with_bounds_as_numbers
 from ..tables.delimited import WHITESPACE, split_on
 from ..tables.rows import Rows
 
@@ -20,19 +21,21 @@ def read_phylip(document: Document, decimal: str | None) -> Matrix | None:
     if not opening:
         return None
     n = int(opening[1])
+    decimal = decimal or "."
     origin = document.origin
     relaxed = Document(origin, document.data.copy())
-    if found := _arrange(split_on(relaxed, WHITESPACE, decimal or ".")[1:], n):
+    if found := _arrange(split_on(relaxed, WHITESPACE, decimal)[1:], n, decimal):
         return found
     body = document.text[opening.end() :]
     quoted = _STRICT_NAME.sub(lambda name: '"' + name[0].replace('"', '""') + '" ', body)
     strict = Document(origin, bytearray(opening[0] + quoted, "utf-8"))
-    return _arrange(split_on(strict, WHITESPACE, decimal or ".")[1:], n)
+    return _arrange(split_on(strict, WHITESPACE, decimal)[1:], n, decimal)
 
 
-def _arrange(rows: Rows, n: int) -> Matrix | None:
+def _arrange(rows: Rows, n: int, decimal: str) -> Matrix | None:
     """The matrix in the first shape that the rows fit, if any."""
     cells = rows.joined()
+    cells = with_bounds_as_numbers(cells, decimal) or cells
     if not 0 < n <= len(rows) or (n > 1 and rows.lengths.max() == 1):
         return None
     index = np.arange(n)
@@ -51,8 +54,11 @@ def _arrange(rows: Rows, n: int) -> Matrix | None:
         if np.delete(cells.is_text, names).any():
             continue
         values = np.full((n, n), np.nan)
+        senses = None if cells.senses is None else np.zeros((n, n), np.int8)
         for row, (name, first, count) in enumerate(zip(names, firsts, counts, strict=True)):
             values[row, first : first + count] = cells.values[name + 1 : name + 1 + count]
+            if senses is not None and cells.senses is not None:
+                senses[row, first : first + count] = cells.senses[name + 1 : name + 1 + count]
         if counts.min() == n or not np.nan_to_num(values.diagonal()).any():
-            return Matrix(values, list(cells[names].texts()))
+            return Matrix(values, list(cells[names].texts()), senses=senses)
     return None

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +11,36 @@ from ...columns.names import TOTAL_NAMES, VALUE_NAMES, plain_name
 from ...errors import listing
 from ...matching import all_spellings
 from ..edge_lists.table import note_lookalikes
+from ..tables.bounds import doubtful_bound, lone_signs, with_bounds_as_numbers
 from ..tables.table import Table
 
 
-def read_distances_to(table: Table, old: Sequence[Hashable]) -> tuple[Array, list[Hashable] | None]:
+def read_distances_to(
+    table: Table, old: Sequence[Hashable], width: int = 0
+) -> tuple[Array, list[Hashable] | None, Array | None]:
+    """The distances, the new labels, and the senses if some are bounds.
+
+    If the map is of a rectangle, `width` is the number of its columns.
+    """
+    if signs := set(lone_signs(table.cells)).difference(old):
+        raise table.error(f"{min(signs)!r} stands in a cell of its own; write a bound in one cell")
+    cells = with_bounds_as_numbers(table.cells, decimal=None)
+    if cells is None:
+        return *_read_values(table, old, width), None
+    if text := doubtful_bound(cells):
+        raise table.error(f"the number in {text!r} could have decimals or thousands")
+    values, labels = _read_values(replace(table, cells=cells), old, width)
+    # The senses get to their places in the same way as the values did.
+    assert cells.senses is not None
+    marks = replace(cells, values=np.where(cells.is_number, cells.senses, np.nan), doubtful=False)
+    quiet = replace(table.origin, notes=[])
+    senses, _ = _read_values(replace(table, origin=quiet, cells=marks), old, width)
+    return values, labels, np.nan_to_num(senses).astype(np.int8)
+
+
+def _read_values(
+    table: Table, old: Sequence[Hashable], width: int
+) -> tuple[Array, list[Hashable] | None]:
     """Under a header of old labels, or one pair to a row, or bare with a column for each."""
     column = {text: k for k, label in enumerate(old) for text in all_spellings([label])}
     if len(set(column.values())) < len(old):
@@ -31,7 +58,7 @@ def read_distances_to(table: Table, old: Sequence[Hashable]) -> tuple[Array, lis
     could_be_pairs = has_old_below and len(others) > 1
     if len(body) and names_old_items and not could_be_pairs:
         return _under_header(table, named, len(old))
-    if table.width == len(old) and not table.cells.is_text.any():
+    if table.width in (len(old), width) and not table.cells.is_text.any():
         return table.numbers(0, slice(None)), None
     known = [sum(text in column for text in table.cells[:, k].texts()) for k in range(table.width)]
     if table.width < 3 or 2 * max(known) < len(body) / 2 or len(others) < len(heads) - 2:

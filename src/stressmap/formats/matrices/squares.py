@@ -32,19 +32,21 @@ def find_square(table: Table, header: bool | None, *, strict: bool) -> Matrix | 
         has_same_items = False  # two edges that meet, such as "a b" and "b c"
     if not (strict or has_same_items) and table.cells[top:, left:].is_text.any():
         return None
-    values = table.numbers(top, slice(left, None))
+    order: slice | list[int] = slice(left, None)
     if has_same_items and names != row_names:
         position = {name: index for index, name in enumerate(names)}
         if len(position) < len(names):
             raise table.error("rows and columns are in different orders, and a label is repeated")
-        values = values[:, [position[name] for name in row_names]]
+        order = [left + position[name] for name in row_names]
+    values = table.numbers(top, order)
     labels: list[Hashable] | None = None
     if left and any(row_names):
         labels = list(row_names)
     elif top:
         labels = list(names)
     labels_differ = bool(top and left) and not has_same_items
-    return Matrix(values, labels, has_same_items=has_same_items, labels_differ=labels_differ)
+    senses = table.senses(top, order)
+    return Matrix(values, labels, has_same_items, labels_differ, senses=senses)
 
 
 def _among_other_columns(table: Table) -> Matrix | None:
@@ -60,9 +62,10 @@ def _among_other_columns(table: Table) -> Matrix | None:
     for side in others:
         labels = body[:, side].texts()
         if sorted(labels) == sorted(position):
-            values = table.numbers(1, [position[label] for label in labels])
+            order = [position[label] for label in labels]
+            values = table.numbers(1, order)
             remarks = {names[k]: body[:, k].as_attribute() for k in others if k != side}
-            return Matrix(values, list(labels), attributes=remarks)
+            return Matrix(values, list(labels), attributes=remarks, senses=table.senses(1, order))
     return None
 
 

@@ -22,7 +22,7 @@ def find_triangle(all_rows: Rows, options: Options) -> Matrix | None:
     rows = all_rows[titles:]
     width = int(rows.used.max()) + 1
     # Two cheap tests come first: the rows are about square, and about half of that holds numbers.
-    if options.kind == "points" or not 1 < len(rows) <= width + 1 <= len(rows) + 4:
+    if options.kind in ("points", "rectangle") or not 1 < len(rows) <= width + 1 <= len(rows) + 4:
         return None
     if np.count_nonzero(rows.joined().is_number) > width * (width + 6) / 2:
         return None
@@ -44,11 +44,13 @@ def find_triangle(all_rows: Rows, options: Options) -> Matrix | None:
     if shape is None:
         return None
     values = _upper_right(table.numbers(top, slice(left, None))[core], shape)
+    senses = None if body.senses is None else _upper_right(body.senses[core], shape)
 
     row_names = table.cells[top:, 0].texts() if left else []
     names = list(filter(None, table.names(top))) if top else []
     if not (_has_diagonal(values) or (len(names) == size and names == row_names)):
         values = np.pad(values, ((0, 1), (1, 0)), constant_values=np.nan)
+        senses = None if senses is None else np.pad(senses, ((0, 1), (1, 0)))
     if shape == "lower" and titles and not top and len(row_names) == len(values) - 1:
         titles -= 1  # the first row has only its label
         row_names.insert(0, all_rows.row(titles)[0].text)
@@ -60,7 +62,7 @@ def find_triangle(all_rows: Rows, options: Options) -> Matrix | None:
     without_titles(all_rows, titles)  # for its note
     if labels and UNNAMED in labels:
         table.origin.note(f"the triangle has no row for one item, which is labelled {UNNAMED}")
-    return Matrix(values, labels)
+    return Matrix(values, labels, senses=None if senses is None else np.nan_to_num(senses))
 
 
 def _margins(grid: Cells, used: int, header: bool | None) -> tuple[int, int]:

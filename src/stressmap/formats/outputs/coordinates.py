@@ -59,6 +59,10 @@ def problem_facts(problem: Problem) -> dict[str, Any]:
         facts["edges"] = len(problem.edges)
     if problem.provenance.model != "paths":
         facts["model"] = problem.provenance.model
+    if problem.provenance.columns:
+        facts["rows"] = problem.n - len(problem.provenance.columns)
+    if problem.objective.source.has_bounds:
+        facts["bounds"] = problem.objective.bound_counts
     if problem.conversion:
         facts["conversion"] = problem.conversion
     if problem.scaling != "ratio":

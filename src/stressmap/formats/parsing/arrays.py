@@ -6,7 +6,7 @@ from typing import Any
 import scipy.sparse
 
 from ...arrays import Array
-from ..content import Found, Matrix, Points
+from ..content import Found, Matrix, Points, Rectangle
 from ..detecting.arrays import array_kind
 from ..detecting.tables import is_plainly_a_matrix, read_matrix
 from ..document import Origin
@@ -31,6 +31,11 @@ def parse_array(
     """A dense or sparse array. `lines` says where in the file each sparse entry is."""
     sparse = scipy.sparse.issparse(array)
     kind = options.kind
+    if kind == "rectangle":
+        if labels is None or array.ndim != 2:
+            return kind, Rectangle(array)
+        columns: list[Hashable] = [f"column {k + 1}" for k in range(array.shape[1])]
+        return kind, Rectangle(array, (labels, columns))
     if not sparse and array.shape == (len(array), len(array)) and kind != "points":
         matrix = Matrix(array, labels, has_same_items=False)
         may_be_matrix = not options.flags_for_points or is_plainly_a_matrix(matrix)

@@ -78,7 +78,9 @@ def parse(document: Document, name: str, options: Options) -> Found:
     if name == "JSON":
         return parse_json(document, options)
     if name == "Matrix Market":
-        both_sides = options.kind == "points" or bool(options.flags_for_points or options.directed)
+        both_sides = options.kind in ("points", "rectangle") or bool(
+            options.flags_for_points or options.directed
+        )
         array, lines = read_market(document, both_sides=both_sides)
         return parse_array(origin, array, counting_labels(array.shape[0]), options, lines)
     if name == "npy":

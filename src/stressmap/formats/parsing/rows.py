@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from ..content import Found
-from ..detecting.tables import read_table
+from ..detecting.bounds import read_with_bounds
+from ..detecting.tables import read_cells_as_they_are, read_table
 from ..document import Document
 from ..edge_lists import adjacency_lists
 from ..edge_lists.count_lines import find_count_line
@@ -42,11 +43,15 @@ def read_rows(document: Document, name: str, options: Options) -> Rows:
 
 
 def parse_rows(rows: Rows, options: Options) -> Found:
+    return read_with_bounds(rows, options, _parse_rows)
+
+
+def _parse_rows(rows: Rows, options: Options) -> Found:
     """Try the forms whose rows differ in length, and then read the rows as a table."""
     origin = rows.origin
     may_be_graph = options.kind in (None, "graph")
     if options.names_pair_columns:
-        return read_table(as_table(rows), options)
+        return read_cells_as_they_are(as_table(rows), options)
     if matrix := find_triangle(rows, options):
         return parse_matrix(origin, matrix, options.kind)
     if may_be_graph and not options.flags_for_points:
@@ -57,4 +62,4 @@ def parse_rows(rows: Rows, options: Options) -> Found:
             return "graph", network
         if adjacency_lists.is_adjacency_list(rows, is_graph=options.kind == "graph"):
             return "graph", adjacency_lists.read_adjacency_list(rows)
-    return read_table(as_table(rows), options)
+    return read_cells_as_they_are(as_table(rows), options)

@@ -41,6 +41,8 @@ class Cells:
     kinds: Array
     doubtful: bool = False
     """Whether the file leaves open if a number such as 1,234 is above a thousand."""
+    senses: Array | None = None
+    """As in `Pairs`, if cells such as ">4.5" were read as numbers."""
 
     @classmethod
     def read(
@@ -106,7 +108,8 @@ class Cells:
 
     def _mapped(self, change: Callable[[Array], Array]) -> "Cells":
         starts, ends, values, kinds = map(change, (self.starts, self.ends, self.values, self.kinds))
-        return Cells(self.data, starts, ends, values, kinds, self.doubtful)
+        senses = None if self.senses is None else change(self.senses)
+        return Cells(self.data, starts, ends, values, kinds, self.doubtful, senses)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -119,6 +122,8 @@ class Cells:
         self.starts[where] = self.ends[where] = 0
         self.values[where] = np.nan
         self.kinds[where] = EMPTY
+        if self.senses is not None:
+            self.senses[where] = 0
 
     @property
     def is_empty(self) -> Array:
@@ -187,7 +192,8 @@ class Cells:
         is_too_long = self.is_whole & (abs(self.values) >= 2**53)  # for a float64 to hold exactly
         lossy = self.is_text | self.is_padded | is_too_long
         doubted = self.doubtful and self.in_doubt().any()
-        if doubted or lossy.any() or not self.is_number.any():
+        has_bounds = self.senses is not None and self.senses.any()
+        if doubted or has_bounds or lossy.any() or not self.is_number.any():
             texts, codes = self.distinct()
             return np.array([text or None for text in texts], object)[codes]
         return self.values.astype(np.int64) if self.is_whole.all() else self.values.copy()

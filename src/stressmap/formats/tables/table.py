@@ -74,6 +74,10 @@ class Table:
             )
         return block.values
 
+    def senses(self, top: int, columns: slice | list[int]) -> Array | None:
+        """Which of those `numbers` are bounds, as in `Pairs`. None if the table has none."""
+        return None if self.cells.senses is None else self.cells.senses[top:, columns]
+
     def finite_numbers(self, top: int, columns: list[int], *, allow_gaps: bool) -> Array:
         """As `numbers`, for features."""
         values = self.numbers(top, columns)

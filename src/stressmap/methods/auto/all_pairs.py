@@ -35,6 +35,7 @@ class AllPairsSearch(Method):
     effort: Effort | None = None
     name = "auto"
     reads_lists = True
+    honours_bounds = True
 
     def __post_init__(self) -> None:
         if self.effort is not None:

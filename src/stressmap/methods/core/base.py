@@ -61,6 +61,8 @@ class Method(ABC):
     needs = Needs.ALL_PAIRS
     reads_lists = False
     """Whether it can work on a `ListedTask`."""
+    honours_bounds = False
+    """Whether its result counts a bound only where it is broken."""
 
     def check(self, n: int, dim: int) -> None:  # noqa: B027
         """Refuse a component of n nodes, before any distance is computed, if it is hopeless."""
@@ -100,6 +102,7 @@ class Wrapper(Method):
     def __post_init__(self) -> None:
         self.name = self.inner.name
         self.reads_lists = self.inner.reads_lists
+        self.honours_bounds = self.inner.honours_bounds
 
     def check(self, n: int, dim: int) -> None:
         self.inner.check(n, dim)
@@ -123,6 +126,7 @@ class Chain(Method):
         self.name = "+".join(step.name for step in self.steps)
         self.needs = max(step.needs for step in self.steps)
         self.reads_lists = all(step.reads_lists for step in self.steps)
+        self.honours_bounds = self.reads_lists and self.steps[-1].honours_bounds
 
     def check(self, n: int, dim: int) -> None:
         for step in self.steps:

@@ -31,6 +31,7 @@ class ListedTask(Task):
             second=np.ascontiguousarray(pairs.second, np.int32),
             distances=np.ascontiguousarray(pairs.distances, np.float64),
             weights=np.ascontiguousarray(pairs.weights, np.float64),
+            senses=None if pairs.senses is None else np.ascontiguousarray(pairs.senses, np.int8),
         )
         return cls(
             problems=1,
@@ -46,6 +47,10 @@ class ListedTask(Task):
     @property
     def is_sampled(self) -> bool:
         return False
+
+    @property
+    def has_bounds(self) -> bool:
+        return self.pairs.senses is not None
 
     @property
     def is_wide(self) -> bool:
@@ -131,16 +136,16 @@ class ListedTask(Task):
         energies = np.zeros(len(points))
         gradients = np.zeros(points.shape)
         kernel = list_gradient_kernel(points.shape[2])
-        first, second, distances, weights = self.whole_pairs
-        kernel(points, active, first, second, distances, weights, energies, gradients)
+        kernel(points, active, *self.whole_pairs, energies, gradients)
         gradients = unpadded(gradients, coords.shape)
         if self.pins is not None:
             gradients[..., ~np.isnan(self.pins)] = 0
         return energies.reshape(coords.shape[:-2]), gradients
 
     def relative_errors(self, coords: Array, job: Job) -> Array:
-        distances = self.pairs.distances
-        errors = (self.pairs.drawn(coords[0].T) - distances) / np.maximum(distances, self.shortest)
+        drawn = self.pairs.drawn(coords[0].T)
+        scales = np.maximum(self.pairs.distances, self.shortest)
+        errors = (drawn - self.pairs.targets(drawn)) / scales
         return np.sum(errors**2, keepdims=True)
 
     @property
@@ -168,7 +173,11 @@ class _Rows:
 
     @cached_property
     def graph(self) -> Any:
-        return with_narrow_indices(symmetric_matrix(self.n, self.pairs, self.pairs.distances))
+        pairs = self.pairs
+        if pairs.senses is not None:  # merged duplicates may repeat a pair, which SciPy would add
+            low, high = np.sort([pairs.first, pairs.second], axis=0).astype(np.int64)
+            pairs = pairs.select(np.unique(low * self.n + high, return_index=True)[1])
+        return with_narrow_indices(symmetric_matrix(self.n, pairs, pairs.distances))
 
     def __call__(self, nodes: Array) -> Array:
         known = self.graph[nodes].tocoo()

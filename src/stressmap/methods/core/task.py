@@ -129,6 +129,11 @@ class Task:
         return self.stored is None
 
     @property
+    def has_bounds(self) -> bool:
+        """Whether some distances are only bounds. It is then a `ListedTask`."""
+        return False
+
+    @property
     def partners(self) -> float:
         """About how many pairs of each node one pass visits."""
         return self.n

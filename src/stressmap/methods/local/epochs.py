@@ -183,6 +183,16 @@ def _cool_list(
         if job.stopping:
             break
         run_starts = rng.permutation(np.arange(0, len(order), PAIRS_PER_RUN))
-        relax(points, free, pairs.first, pairs.second, distances, rates, run_starts, step.copy())
+        relax(
+            points,
+            free,
+            pairs.first,
+            pairs.second,
+            distances,
+            pairs.senses,
+            rates,
+            run_starts,
+            step.copy(),
+        )
         job.advance("sgd", 1 / len(steps))
     return unpadded(points, coords.shape)

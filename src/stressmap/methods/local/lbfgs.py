@@ -75,6 +75,7 @@ class LBFGS(Method):
     steps: int = MOST_STEPS
     name = "lbfgs"
     reads_lists = True
+    honours_bounds = True
 
     def __post_init__(self) -> None:
         whole_number("steps", self.steps)

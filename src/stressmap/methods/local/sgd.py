@@ -67,6 +67,7 @@ class SGD(Method):
     epochs: int | None = None
     name = "sgd"
     reads_lists = True
+    honours_bounds = True
 
     def __post_init__(self) -> None:
         if self.epochs is not None:

@@ -1,9 +1,23 @@
-// Fitted arrows, centroids and features.
+// The squares of a rectangle's columns, and fitted arrows, centroids and features.
 
 // So many features in view are named at most, since a survey may have thousands.
 const MOST_NAMED_FEATURES = 60;
 
-function drawMarkers(context, { data, camera, theme }) {
+// Each covers the disc that the scene has painted for its node.
+function drawSquares(context, scene) {
+  const { data, camera, theme } = scene;
+  const radiusOf = scene.radii();
+  for (let node = data.n - data.squares; node < data.n; node++) {
+    if (!camera.shows(node, LARGEST_RADIUS)) continue;
+    const [x, y, size] = [camera.x[node], camera.y[node], radiusOf(node)];
+    if (size > 2.5) drawSquare(context, x, y, size + 0.6, theme.paper);
+    drawSquare(context, x, y, size, scene.colorOf(node));
+  }
+}
+
+function drawMarkers(context, scene) {
+  const { data, camera, theme } = scene;
+  drawSquares(context, scene);
   // The features come last in the list, and lie under the others.
   for (const { mark, color, at } of [...data.markers].reverse()) {
     const ink = inkOf(color, theme);

@@ -17,6 +17,11 @@ function fillPolygon(context, corners, color) {
   context.fill();
 }
 
+function drawSquare(context, x, y, halfSide, color) {
+  context.fillStyle = color;
+  context.fillRect(x - halfSide, y - halfSide, 2 * halfSide, 2 * halfSide);
+}
+
 function drawHead(context, [x, y], tip, color) {
   const [dx, dy] = [HEAD_SLOPE * (tip[1] - y), HEAD_SLOPE * (x - tip[0])];
   fillPolygon(context, [tip, [x + dx, y + dy], [x - dx, y - dy]], color);
@@ -48,6 +53,7 @@ function drawSymbol(context, { mark, color, size }, x, y, theme) {
   const around = (offsets, scale) => offsets.map(([dx, dy]) => [x + scale * dx, y + scale * dy]);
   const ends = around([[-1, 0], [1, 0]], SAMPLE_LENGTH / 2);
   if (mark === "disc") drawDisc(context, x, y, (size ?? SAMPLE_DIAMETER) / 2, color);
+  if (mark === "square") drawSquare(context, x, y, SAMPLE_DIAMETER / 2, color);
   if (mark === "line") drawPolyline(context, ends, color, size ?? 2.5);
   if (mark === "arrow") drawArrow(context, ...ends, color);
   if (mark === "outline") drawRing(context, around([[-2, -1], [2, -1], [2, 1], [-2, 1]], 5), color);

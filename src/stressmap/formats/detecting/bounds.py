@@ -1,0 +1,67 @@
+"""Whether cells such as "<2" are bounds on distances, or are text as in a table of points."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+from ...errors import InputError
+from ..content import Found, Matrix, Rectangle
+from ..options import Options
+from ..tables.bounds import doubtful_bound, first_bound, lone_signs, with_bounds_as_numbers
+from ..tables.rows import Rows
+from ..tables.table import Table
+
+Grid = TypeVar("Grid", Rows, Table)
+
+
+def read_with_bounds(grid: Grid, options: Options, read: Callable[[Grid, Options], Found]) -> Found:
+    """Read them as numbers first. If that gives no distances with bounds, read them as text."""
+    if options.kind in ("points", "graph"):
+        return read(grid, options)
+    cells = with_bounds_as_numbers(grid.cells, options.decimal)
+    if cells is None:
+        return _with_signs_checked(grid, read(grid, options))
+    origin = grid.origin
+    trial_origin = replace(origin, notes=[], roles={})
+    try:
+        kind, content = read(replace(grid, origin=trial_origin, cells=cells), options)
+    except InputError as refusal:
+        try:
+            found = read(grid, options)
+        except InputError:
+            raise refusal from None
+        if isinstance(found[1], Matrix | Rectangle):
+            raise refusal from None
+        origin.note(
+            f"cells such as {first_bound(cells)!r} were read as text. If they are bounds on "
+            "distances, pass --kind distances or --kind rectangle"
+        )
+        return found
+    if not isinstance(content, Matrix | Rectangle) or not content.has_bounds:
+        return _with_signs_checked(grid, read(grid, options))
+    if kind == "similarities":
+        raise origin.error(
+            f"{first_bound(cells)!r} is a bound, which only distances may have, but these are "
+            "similarities. Convert them to distances, or pass --kind distances if they are such"
+        )
+    if text := doubtful_bound(cells):
+        raise origin.error(
+            f"the number in {text!r} could have decimals or thousands; say which with "
+            "--decimal . or --decimal ,"
+        )
+    origin.notes += trial_origin.notes
+    origin.roles |= trial_origin.roles
+    return _with_signs_checked(grid, (kind, content))
+
+
+def _with_signs_checked(grid: Grid, found: Found) -> Found:
+    """A sign in a column of its own would be ignored, and its bound be taken for a distance."""
+    content = found[1]
+    if isinstance(content, Matrix | Rectangle):
+        labels = set(content.labels or ())
+        for sign in lone_signs(grid.cells):
+            if sign not in labels:
+                raise grid.origin.error(
+                    f"{sign!r} stands in a cell of its own; write a bound in one cell, as {sign}4.5"
+                )
+    return found

@@ -1,0 +1,1 @@
+"""Inputs that say less than a distance for each pair: rectangles, and bounds."""
