@@ -17,6 +17,8 @@ Input
     take Python objects, and `read` takes a file.
 Laying out
     `layout`, and `layout_many` for many inputs. `stressmap.methods` has the algorithms.
+A network that changes
+    `layout_series` lays out all its steps in one frame, for `plot_series` and `write_series`.
 Judging a map
     `score` and `energy` measure any coordinates, `diagnose` shows where a map is wrong, and
     `certify` proves how near the best possible it is.
@@ -56,6 +58,9 @@ if TYPE_CHECKING:
     from .page import show
     from .problem import Problem
     from .runtime.progress import Progress
+    from .series.output.panels import plot_series
+    from .series.output.writing import write_series
+    from .series.solving import layout_series
     from .solving import Layout, Score, energy, score
 
 __all__ = [
@@ -79,15 +84,18 @@ __all__ = [
     "kamada_kawai_layout",
     "layout",
     "layout_many",
+    "layout_series",
     "methods",
     "place",
     "plot",
+    "plot_series",
     "read",
     "remove_overlaps",
     "score",
     "show",
     "theory",
     "write",
+    "write_series",
 ]
 
 # Loaded on first use, so that `stressmap --help` waits for neither Numba nor matplotlib.
@@ -107,13 +115,16 @@ _MODULE_OF = {
     "kamada_kawai_layout": "networkx",
     "layout": "api",
     "layout_many": "api",
+    "layout_series": "series.solving",
     "place": "api",
     "plot": "drawing",
+    "plot_series": "series.output.panels",
     "read": "formats",
     "remove_overlaps": "api",
     "score": "solving",
     "show": "page",
     "write": "formats",
+    "write_series": "series.output.writing",
 }
 
 if not TYPE_CHECKING:

@@ -13,6 +13,7 @@ from . import flags
 from .figures.flags import with_paper, with_style
 from .flags import SOLVING, output, parameter, solving
 from .reporting import reporting
+from .series.command import series
 
 
 class _Commands(TyperGroup):
@@ -210,6 +211,9 @@ def layout(
                 paths=outputs,
                 flags=context.params,
             )
+
+
+app.command()(series)
 
 
 @app.command()

@@ -139,7 +139,11 @@ def plot(
 
 def draw_map(ax: Axes, result: Layout, style: Style, fit: Fit) -> None:
     view = make_view(result, style)
-    zoom = set_frame(ax, view, style, fit)
+    draw_marks(ax, view, style, zoom=set_frame(ax, view, style, fit))
+
+
+def draw_marks(ax: Axes, view: View, style: Style, zoom: float) -> None:
+    """All that is inside the frame, which must be set already."""
     radii = node_radii(ax, view, style.nodes, zoom)
     rings = draw_outlines(ax, style, radii, zoom)
     lines = None

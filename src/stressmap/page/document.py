@@ -6,6 +6,7 @@ import html
 import json
 from importlib.resources import files
 from string import Template
+from typing import Any
 
 from ..errors import InputError
 from ..problem import Problem
@@ -32,16 +33,32 @@ def render_page(result: Layout, name: str, options: StyleOptions) -> str:
     """`name` is the page's title, unless the options give one."""
     require_page_size(result.problem)
     content = page_content(result, style_of(result, options))
+    return filled(
+        source("template.html"),
+        title=page_title(name, options),
+        style=source("style.css"),
+        scripts=[source(f"script/{name}.js") for name in SCRIPTS],
+        content=content,
+    )
+
+
+def page_title(name: str, options: StyleOptions) -> str:
+    return one_line(options.title) if options.title else printable(name)
+
+
+def filled(
+    template: str, *, title: str, style: str, scripts: list[str], content: dict[str, Any]
+) -> str:
+    """A page that may run only these scripts, and load nothing."""
     data = json.dumps(content, allow_nan=False, separators=(",", ":"))
-    style = _source("style.css")
-    script = "\n".join(['"use strict";', *(_source(f"script/{name}.js") for name in SCRIPTS)])
+    script = "\n".join(['"use strict";', *scripts])
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
-    return Template(_source("template.html")).substitute(
+    return Template(template).substitute(
         policy=policy,
-        title=html.escape(one_line(options.title) if options.title else printable(name)),
+        title=html.escape(title),
         style=style,
         script=script,
         data=data.replace("<", "\\u003c"),  # nothing else can end a script element
@@ -60,11 +77,11 @@ def is_within(problem: Problem, nodes: int, edges: int) -> bool:
     return problem.n <= nodes and (problem.edges is None or len(problem.edges) <= edges)
 
 
-def _source(name: str) -> str:
-    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+def source(name: str, package: str = "stressmap.page") -> str:
+    return files(package).joinpath(name).read_text(encoding="utf-8")
 
 
-def _digest(source: str) -> str:
+def _digest(text: str) -> str:
     """How a Content-Security-Policy names the one script or style that may run."""
-    digest = hashlib.sha256(source.encode()).digest()
+    digest = hashlib.sha256(text.encode()).digest()
     return f"'sha256-{base64.b64encode(digest).decode()}'"

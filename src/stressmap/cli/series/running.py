@@ -1,0 +1,110 @@
+"""What `stressmap series` does."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError, counted, listing, whole_number
+from ...formats.options import Options
+from ...formats.outputs.writing import FIGURE_SUFFIXES, PICTURE_SUFFIXES, STANDARD_OUTPUT
+from ...problem import Problem
+from ...series.output.writing import check_series_output, write_series
+from ...series.reading.files import read_series
+from ...series.solving import checked_stability, layout_series
+from ...solving import Layout
+from ...style.options import StyleOptions
+from ..figures.parsing import figsize_in_inches, style_options
+from ..interrupts import watching
+from ..reporting import Report
+from ..summary import describe_reading
+
+# The keywords of `write_series` that `StyleOptions` holds.
+STYLE = (
+    *("color", "labels", "size", "edge_width", "edge_color", "arrows"),
+    *("palette", "groups", "outline", "title"),
+)
+
+
+def run_series(
+    sources: list[str],
+    report: Report,
+    *,
+    time: str | None,
+    settings: dict[str, Any],
+    paths: list[str],
+    flags: dict[str, Any],
+) -> None:
+    """`settings` are keywords of `layout_series`, and `flags` say how to read and to draw."""
+    checked_stability(settings["stability"])
+    dim = whole_number("dim", settings["dim"])
+    if flags.get("weights") is not None:
+        raise InputError(
+            "--weights could mean several things. Pass --strength if a larger edge value means "
+            "closer, or --length if it means farther"
+        )
+    for path in paths:
+        check_series_output(path, filter(None, [*sources, flags["nodes"]]))
+    reading = Options(**{field.name: flags[field.name] for field in dataclasses.fields(Options)})
+    problems = read_series(sources, time, reading)
+    largest = max(problems, key=lambda name: problems[name].n)
+    report.say(f"{counted(len(problems), 'step')}: {listing(problems, most=6)}")
+    report.say(f"the largest is {largest!r}:")
+    describe_reading(problems[largest], report)
+    options = style_options(vars(StyleOptions()) | flags, problems[largest])
+    looks = {name: getattr(options, name) for name in STYLE}
+    looks |= {"dpi": flags["dpi"], "figsize": figsize_in_inches(flags["figsize"])}
+    _check_pictures(problems, paths, options, dim, looks["dpi"], looks["figsize"])
+
+    with watching(report) as watcher:
+        results = layout_series(problems, progress=watcher, **settings)
+    _describe(results, report)
+    # Coordinates first: if a picture fails, the work is saved.
+    for path in sorted(paths, key=lambda path: Path(path).suffix.lower() in PICTURE_SUFFIXES):
+        write_series(results, path, **looks)
+        report.say(f"wrote {path}")
+    if not paths:
+        write_series(results, STANDARD_OUTPUT)
+    if watcher.interrupted:
+        raise KeyboardInterrupt
+
+
+def _check_pictures(
+    problems: dict[str, Problem],
+    paths: list[str],
+    options: StyleOptions,
+    dim: int,
+    dpi: float | None,
+    figsize: tuple[float, float] | None,
+) -> None:
+    """Refuse too large a picture or a bad option before the work starts."""
+    suffixes = {Path(path).suffix.lower() for path in paths}
+    if suffixes.isdisjoint(PICTURE_SUFFIXES):
+        return
+    from ...drawing.rendering import checked_paper
+    from ...series.output.looks import check_series_options
+    from ...series.output.panels import require_panel_count
+    from ...series.output.slider import require_slider_size
+
+    checked_paper(dpi, figsize)
+    if not suffixes.isdisjoint(FIGURE_SUFFIXES):
+        require_panel_count(len(problems))
+    if ".html" in suffixes:
+        require_slider_size(list(problems.values()))
+    check_series_options(problems, options, dim)
+
+
+def _describe(results: list[Layout], report: Report) -> None:
+    first = results[0]
+    report.say(f"stability {first.settings['stability']:g}, {first.dim}-D, {first.seconds:.2f} s")
+    stresses = [result.stress for result in results]
+    energy = sum(result.energy for result in results)
+    free = sum(result.details["free_energy"] for result in results)
+    report.say(
+        f"stress {min(stresses):.3g} to {max(stresses):.3g}; energy {energy:.6g} in all, "
+        f"against {free:.6g} for separate layouts"
+    )
+    if results[1:]:
+        movement = np.mean([result.details["movement"] for result in results[1:]])
+        report.say(f"a node moves {movement:.3g} from step to step, on average")

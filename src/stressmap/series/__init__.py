@@ -1,0 +1,1 @@
+"""Maps of a network or a matrix that changes."""

@@ -1,0 +1,1 @@
+"""A series as a table, as panels, and as a page with a slider."""

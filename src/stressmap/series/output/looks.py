@@ -1,0 +1,231 @@
+"""One style for all steps, so that a colour or a size means the same at each.
+
+The steps are styled as one map that holds them all, and each then takes its own rows.
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ...problem import Problem
+from ...problem.graphs import assemble
+from ...problem.links import Links
+from ...problem.nodes import as_list
+from ...solving.result import Layout
+from ...style.building import style_of
+from ...style.description import Coloring, Edges, Legend, Nodes, Outline, Style
+from ...style.labels import choose_labels
+from ...style.nodes import node_colors
+from ...style.options import StyleOptions
+from ...style.outlines import ellipse, hull
+from ...style.palettes import Palette
+from ...style.plane import projected
+from ...style.sizes import LARGEST_DIAMETER, WIDEST, usual_diameter, usual_width
+from ...style.text import one_line
+from ...nodes.values import NodeAttributes, node_values
+from ..roster import Roster
+
+
+@dataclass
+class Looks:
+    roster: Roster
+    whole: Layout
+    """All steps as one map, whose nodes are the roster's rows."""
+    style: Style
+    """Of that map. It has the title and the legends."""
+    steps: list[Style]
+    """Each has its step's name as its title."""
+
+
+def series_looks(
+    names: Sequence[Hashable], layouts: Sequence[Layout], options: StyleOptions
+) -> Looks:
+    problems = [layout.problem for layout in layouts]
+    roster = Roster.of([problem.labels for problem in problems], names)
+    largest = max(problems, key=lambda problem: problem.n)
+    if options.color is None and options.groups is None:
+        options = replace(options, color=node_colors(largest, None, Palette()).title or False)
+    stacked, by_row = _stacked(problems, roster, options)
+    coords = np.concatenate([layout.coords for layout in layouts])
+    whole = replace(layouts[0], problem=stacked, coords=coords, sizes=None, explained=None)
+    style = _sized_for(style_of(whole, replace(by_row, labels=False)), problems, largest)
+
+    steps = []
+    for name, layout, span in zip(names, layouts, roster.spans, strict=True):
+        labels = by_row.labels[span] if isinstance(by_row.labels, list) else by_row.labels
+        is_judged = layout.problem.kind != "graph" and layout.problem.n > 0
+        step = replace(
+            style,
+            nodes=_some_nodes(style.nodes, span),
+            labels=choose_labels(layout.problem, labels) if layout.problem.n else None,
+            edges=None if style.edges is None else _some_edges(style.edges, span),
+            outlines=_some_outlines(style, span, projected(layout.coords)),
+            title=f"step {name}" if list(names) == list(range(len(names))) else one_line(name),
+            caption=f"stress {layout.stress:.3f}" if is_judged else "",
+            legends=[],
+        )
+        steps.append(step)
+    return Looks(roster, whole, style, steps)
+
+
+def check_series_options(problems: Mapping[str, Problem], options: StyleOptions, dim: int) -> None:
+    """Refuse what `series_looks` would refuse, before there are maps."""
+    rng = np.random.default_rng(0)
+    stand_ins = [
+        Layout(
+            coords=rng.normal(size=(problem.n, dim)),
+            problem=problem,
+            energy=0.0,
+            stress=0.0,
+            estimated=False,
+            runs=[],
+            method="given",
+            seed=0,
+            seconds=0.0,
+        )
+        for problem in problems.values()
+    ]
+    series_looks(list(problems), stand_ins, options)
+
+
+def _stacked(
+    problems: Sequence[Problem], roster: Roster, options: StyleOptions
+) -> tuple[Problem, StyleOptions]:
+    """A problem with a node for each row, and the options as they apply to it."""
+    for name in "edge_width", "edge_color":
+        if not isinstance(getattr(options, name), str | Real | tuple | None):
+            raise InputError(f"in a series, {name} must be an edge attribute's name or one value")
+    links = _stacked_links(problems, roster)
+    everyone = _graph(roster.labels, Links(roster.nodes[links.ends]))
+    sizes = [problem.n for problem in problems]
+    attributes = _joined([problem.attributes for problem in problems], sizes)
+    has_edges = any(problem.edges is not None for problem in problems)
+
+    def by_row(items: Sequence[Any]) -> list[Any]:
+        return [items[node] for node in roster.nodes.tolist()]
+
+    changes: dict[str, Any] = {}
+    for name in "color", "size", "groups":
+        option = getattr(options, name)
+        is_one_color = name == "color" and isinstance(option, tuple) and len(option) != everyone.n
+        if not (isinstance(option, str | Real | None) or is_one_color):
+            changes[name] = by_row(node_values(everyone, name, option).items)
+        elif option == "community" and has_edges and option not in attributes:
+            attributes[option] = by_row(NodeAttributes(everyone)[option])
+        elif option == "component" and option not in attributes:
+            attributes[option] = [k for own in problems for k in NodeAttributes(own)[option]]
+    if not isinstance(options.labels, str | bool | None):
+        chosen = choose_labels(everyone, options.labels)
+        assert chosen is not None
+        changes["labels"] = by_row(chosen.texts)
+
+    stacked = replace(_graph(by_row(roster.labels), links), attributes=attributes)
+    if not has_edges:
+        stacked = replace(stacked, kind=problems[0].kind, edges=None)
+    return stacked, replace(options, **changes)
+
+
+def _graph(labels: list[Hashable], links: Links) -> Problem:
+    parsed = assemble(labels, links, values=None, inverted=False)
+    return Problem(**parsed.finished("graph", weighting=None, node_weights=None, attributes=None))
+
+
+def _stacked_links(problems: Sequence[Problem], roster: Roster) -> Links:
+    no_edges = np.empty((0, 2), np.intp)
+    parts = [
+        problem.provenance.links or Links(no_edges if problem.edges is None else problem.edges)
+        for problem in problems
+    ]
+    ends = [
+        part.ends.astype(np.intp) + span.start
+        for part, span in zip(parts, roster.spans, strict=True)
+    ]
+    attributes = _joined([part.attributes for part in parts], list(map(len, ends)))
+    return Links(np.concatenate(ends), attributes, any(part.directed for part in parts))
+
+
+def _joined(tables: Sequence[Mapping[str, Any]], sizes: Sequence[int]) -> dict[str, list[Any]]:
+    """One table under another, with None where one lacks a column."""
+    columns: dict[str, list[Any]] = {name: [] for table in tables for name in table}
+    for table, size in zip(tables, sizes, strict=True):
+        for name, values in columns.items():
+            values += as_list(table.get(name, [None] * size))
+    return columns
+
+
+def _sized_for(style: Style, problems: Sequence[Problem], largest: Problem) -> Style:
+    """Marks shrink as they get more numerous, but only one step's are seen together."""
+    nodes = style.nodes
+    usual = usual_diameter(largest.n, is_graph=style.edges is not None)
+    factors = {"disc": _growth(nodes.diameters, usual / nodes.usual_diameter, LARGEST_DIAMETER)}
+    nodes = replace(nodes, diameters=factors["disc"] * nodes.diameters, usual_diameter=usual)
+    edges = style.edges
+    if edges is not None:
+        usual = usual_width(max(len(own.edges) for own in problems if own.edges is not None))
+        factors["line"] = _growth(edges.widths, usual / edges.usual_width, WIDEST)
+        edges = replace(edges, widths=factors["line"] * edges.widths, usual_width=usual)
+
+    def resized(legend: Legend) -> Legend:
+        entries = [
+            entry._replace(size=entry.size and factors[entry.mark] * entry.size)
+            for entry in legend.entries
+        ]
+        return replace(legend, entries=entries)
+
+    return replace(style, nodes=nodes, edges=edges, legends=list(map(resized, style.legends)))
+
+
+def _growth(sizes: Array, wanted: float, limit: float) -> float:
+    """The wanted factor, or as much of it as keeps the largest mark within the limit."""
+    return float(np.clip(limit / (sizes.max(initial=0) or limit), 1, max(wanted, 1)))
+
+
+def _within(rows: Array, span: slice) -> Array:
+    """Those of one step, counted from its first."""
+    return rows[(span.start <= rows) & (rows < span.stop)] - span.start
+
+
+def _some_colors(colors: Coloring, rows: Any) -> Coloring:
+    colors = replace(colors, rgba=colors.rgba[rows])
+    if colors.classes is not None:
+        colors.classes = colors.classes._replace(codes=colors.classes.codes[rows])
+    if colors.scale is not None:
+        colors.scale = colors.scale._replace(numbers=colors.scale.numbers[rows])
+    return colors
+
+
+def _some_nodes(nodes: Nodes, span: slice) -> Nodes:
+    return replace(
+        nodes,
+        colors=_some_colors(nodes.colors, span),
+        diameters=nodes.diameters[span],
+        importance=_within(nodes.importance, span),
+        order=_within(nodes.order, span),
+    )
+
+
+def _some_edges(edges: Edges, span: slice) -> Edges:
+    tails = edges.ends[:, 0]
+    rows = np.flatnonzero((span.start <= tails) & (tails < span.stop))
+    return replace(
+        edges,
+        ends=edges.ends[rows] - span.start,
+        colors=_some_colors(edges.colors, rows),
+        widths=edges.widths[rows],
+        bends=edges.bends[rows],
+        of_given=None,
+    )
+
+
+def _some_outlines(style: Style, span: slice, points: Array) -> list[Outline]:
+    ring_of = ellipse if style.options.outline == "ellipse" else hull
+    return [
+        outline._replace(members=members, ring=ring_of(points[members]))
+        for outline in style.outlines
+        if len(members := _within(outline.members, span))
+    ]

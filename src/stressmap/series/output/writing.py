@@ -1,0 +1,112 @@
+"""`stressmap.write_series`."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+from ...aliases import Outline, Palette, PerNode
+from ...errors import InputError
+from ...formats.outputs.writing import (
+    PICTURE_SUFFIXES,
+    STANDARD_OUTPUT,
+    check_output,
+    replace_file,
+)
+from ...style.options import StyleOptions
+from .steps import Series, named_steps
+from .table import series_table
+
+DELIMITERS = {".csv": ",", ".tsv": "\t"}
+SUFFIXES = (*DELIMITERS, *PICTURE_SUFFIXES)
+
+
+def write_series(
+    results: Series,
+    path: str | os.PathLike[str],
+    *,
+    color: PerNode | Literal[False] | None = None,
+    labels: PerNode | bool | None = None,
+    size: PerNode | float | None = None,
+    edge_width: str | float | None = None,
+    edge_color: str | None = None,
+    arrows: bool | None = None,
+    palette: Palette | None = None,
+    groups: PerNode | None = None,
+    outline: Outline = "hull",
+    title: str | None = None,
+    dpi: float | None = None,
+    figsize: tuple[float, float] | None = None,
+) -> None:
+    """Write a series as a table, as panels, or as a page with a slider.
+
+    An existing file is replaced only by a complete one, and never if a step was read from it.
+
+    Parameters
+    ----------
+    results : list or mapping of Layout
+        What `layout_series` returned, or some of it. A mapping's keys name the steps.
+    path : str or path-like
+        Its extension chooses the format. "-" is standard output, as CSV.
+
+        - A table with a row for each node at each step: .csv or .tsv.
+        - A panel for each of up to 100 steps: .svg, .png, .pdf, .eps, .tif or .tiff.
+        - A page with a slider, for up to 50,000 nodes and edges in a step: .html.
+    color, labels, size, edge_width, edge_color, arrows : optional
+        As in `plot_series`.
+    palette, groups, outline, title, figsize : optional
+        As in `plot_series`.
+    dpi : float, default 200
+        The dots to the inch of a PNG or TIFF.
+
+    Raises
+    ------
+    InputError
+        If the extension is unknown, the path cannot be written, it is a step's input, or an option
+        is bad.
+
+    See Also
+    --------
+    write : Save one step, also as JSON or as a graph.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import networkx as nx
+    >>> import stressmap as sm
+    >>> results = sm.layout_series({"May": nx.path_graph(6), "June": nx.cycle_graph(6)})
+    >>> sm.write_series(results, "months.html", color="degree")
+    >>> sm.write_series(results, "months.csv")
+    >>> Path("months.csv").read_text().splitlines()[0]
+    'step,label,x,y'
+    """
+    options = StyleOptions.among(vars(StyleOptions()) | locals())
+    names, layouts = named_steps(results)
+    inputs = {source for layout in layouts for source in layout.problem.provenance.paths}
+    suffix = check_series_output(path, inputs)
+    if suffix in DELIMITERS:
+        content = series_table(names, layouts, DELIMITERS[suffix])
+    elif suffix == ".html":
+        from .slider import render_slider
+
+        content = render_slider(names, layouts, Path(path).stem, options).encode()
+    else:
+        from ...drawing.rendering import checked_paper, render_figure
+        from .looks import series_looks
+        from .panels import draw_panels, require_panel_count
+
+        require_panel_count(len(layouts))
+        paper = checked_paper(dpi, figsize)
+        looks = series_looks(names, layouts, options)
+        content = render_figure(
+            lambda figure: draw_panels(figure, layouts, looks, paper.figsize), suffix[1:], paper
+        )
+    replace_file(path, content)
+
+
+def check_series_output(path: str | os.PathLike[str], inputs: Iterable[str]) -> str:
+    """Return the extension, or refuse a path that could not be written."""
+    if path != STANDARD_OUTPUT and Path(path).suffix.lower() not in SUFFIXES:
+        known = ", ".join(SUFFIXES)
+        raise InputError(f"cannot write a series to {path}: its name must end in one of {known}")
+    return check_output(path, inputs)

@@ -1,0 +1,111 @@
+"""One table with a time column, as a table for each step."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...columns.choosing import find_column, find_columns
+from ...errors import InputError, listing
+from ...formats.content import Found, Network, Points
+from ...formats.detecting.tables import read_table
+from ...formats.document import Origin
+from ...formats.options import LISTS, Options
+from ...formats.tables.headers import header_rows
+from ...formats.tables.table import Table
+from ..solving import require_step_count
+from .times import date_ranks, numbered_ranks, ranks
+
+# The options, beside the lists, that may name a column by its number.
+SINGLE_COLUMNS = "length", "strength", "value", "label_column", "node_weights"
+
+
+def split_by_time(
+    table: Table, time: str, options: Options
+) -> tuple[dict[str, tuple[Origin, Found]], Options]:
+    """What each step holds, in order of time, and the options as they apply to a step."""
+    top = header_rows(table, options.header, [] if time.isdecimal() else [time])
+    names = table.names(top)
+    column = find_column(names, time)
+    if table.width < 2 or table.height == top:
+        raise table.error(f"there is nothing to lay out beside the column {names[column]!r}")
+    steps = _rows_by_time(table, top, column)
+    others = np.delete(np.arange(table.width), column)
+    options = _renumbered(replace(options, header=bool(top)), names, column)
+
+    def read_step(rows: Array, options: Options) -> tuple[Origin, Found]:
+        rows = np.append(np.arange(top), rows)
+        origin = replace(table.origin, notes=[], roles={})
+        cells = table.cells[np.ix_(rows, others)]
+        part = replace(table, origin=origin, cells=cells, lines=table.lines[rows], commented=())
+        return origin, read_table(part, options)
+
+    # A small step gives too little evidence, and all must be read alike.
+    origin, (kind, content) = read_step(max(steps.values(), key=len), options)
+    options.check_applies_to(kind)
+    settled = _settled(options, kind, content, origin.roles, width=len(others))
+    found = {name: read_step(rows, settled) for name, rows in steps.items()}
+    next(iter(found.values()))[0].notes[:0] = table.origin.notes + origin.notes
+    return found, settled
+
+
+def _rows_by_time(table: Table, top: int, column: int) -> dict[str, Array]:
+    cells = table.cells[top:, column]
+    name = table.names(top)[column]
+    if cells.is_missing.any():
+        raise table.error(f"column {name!r} has no time", top + int(cells.is_missing.argmax()))
+    texts, codes = cells.distinct()
+    require_step_count(len(texts))
+    order: list[int] | None
+    if cells.is_number.all():
+        order = ranks(cells.values[np.unique(codes, return_index=True)[1]].tolist())
+    else:
+        order = date_ranks(texts) or numbered_ranks(texts)
+    if order is None:
+        order = list(range(len(texts)))
+        table.origin.note(
+            f"column {name!r} holds neither numbers nor dates, so the steps are in the order of "
+            f"the file: {listing(texts, most=4)}"
+        )
+    steps = np.array(order)[codes]
+    rows = [np.flatnonzero(steps == step) for step in range(max(order) + 1)]
+    return {texts[codes[own[0]]]: top + own for own in rows}
+
+
+def _renumbered(options: Options, names: list[str], time: int) -> Options:
+    """The user counts the columns with the time among them, but a step lacks it."""
+
+    def in_step(flag: str, column: int) -> str:
+        if column == time:
+            raise InputError(f"column {names[time]!r} is the time, so it cannot be in --{flag} too")
+        return names[column] if options.header else str(column + (column < time))
+
+    changes: dict[str, Any] = {}
+    for name in LISTS:
+        if (choice := getattr(options, name)) is not None:
+            columns = find_columns(names, choice)
+            if name == "exclude":
+                columns = [column for column in columns if column != time]
+            changes[name] = [in_step(name, column) for column in columns] or None
+    for name in SINGLE_COLUMNS:
+        choice = getattr(options, name)
+        if str(choice).isdecimal():
+            changes[name] = in_step(name.replace("_", "-"), find_column(names, choice))
+    return replace(options, **changes)
+
+
+def _settled(
+    options: Options, kind: str, content: Any, roles: dict[str, Any], width: int
+) -> Options:
+    """The options that state what was worked out for one step."""
+    changes: dict[str, Any] = {"kind": kind}
+    if isinstance(content, Points) and not options.transpose:
+        changes["label_column"] = options.label_column or roles.get("labels")
+        if content.columns is not None:
+            changes |= {"columns": content.columns, "exclude": None}
+    elif isinstance(content, Network) and width == 2:
+        changes["ends"] = options.ends or [1, 2]
+    else:
+        changes |= {role: roles[role] for role in ("ends", "value") if role in roles}
+    return replace(options, **changes)

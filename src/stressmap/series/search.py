@@ -1,0 +1,168 @@
+"""From a free layout of each step to steps that stay near each other.
+
+No one strength of the springs suits all inputs: a ring that gains a shortcut must fold, and a dense
+graph hardly needs to move. So the strength is adjusted until two shares are in a set proportion:
+the energy above that of the free layouts, and what is left of their movement.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..runtime.job import Job
+from ..solving import Layout
+from .aligning import aligned, components_onto
+from .descent import STAGE, Energies, descend_step, descend_still, descend_together
+from .roster import Roster
+
+# The next three hold at a stability of 0.5, and benchmarks/series.py measures them.
+# The proportion: 10% more energy is worth as much as 60% of the movement.
+USUAL_PROPORTION = 0.1 / 0.6
+# The first strength that is tried, as a share of the stiffness.
+USUAL_STRENGTH = 0.05
+# The strength stays within these multiples of that. The lower keeps springs on an exact fit, where
+# any energy is a large share. The higher keeps them from hiding changes that cost little energy.
+STRENGTH_RANGE = 0.02, 2.0
+# Strength and proportion rise with this power of the odds of the stability, so that 0.1 is nearly
+# free and 0.9 nearly still.
+ODDS_POWER = 2
+# The most descents on all steps. Each adjusts the strength by about as much as the last one missed.
+ROUNDS = 6
+# After a change of strength by more than this factor, another start may be best, so all are tried.
+LARGE_CHANGE = 1.5
+# A strength that would change by less than this factor is kept.
+CLOSE_ENOUGH = 1.05
+# A start that follows the steps one by one has springs no stronger. They would keep it from
+# adapting to later steps, and the descent on all steps tightens them anyway.
+STRONGEST_IN_CHAIN = 0.1
+# Below this the springs would be lost in rounding, so the steps are left independent.
+LEAST_STABILITY = 1e-4
+# Starts are shaken by this share of the usual length, so that none is stuck on a line or a point.
+SHAKE = 1e-2
+# The share of the progress that making the starts gets.
+STARTS_SHARE = 0.4
+
+
+class Plan(NamedTuple):
+    chains: int
+    """The starts that follow the series outward from the free layout of one step."""
+    steps: int
+    """The most steps of the last descent."""
+
+
+# More of either finds a lower minimum, and takes longer (benchmarks/series.py).
+PLANS = {"fast": Plan(1, 100), "normal": Plan(3, 300), "best": Plan(8, 1000)}
+# The most steps of a descent that only makes a start.
+ROUGH_STEPS = 60
+
+
+def steadied(
+    free: Sequence[Layout],
+    roster: Roster,
+    stability: float,
+    *,
+    unit: float,
+    effort: str,
+    rng: np.random.Generator,
+    job: Job,
+) -> Array:
+    """(rows, dim), in multiples of `unit`. Components may still lie on top of each other."""
+    independent = aligned(free, roster, range(len(free))) / unit
+    if stability < LEAST_STABILITY or not len(roster.moves[0]):
+        return independent
+    plan = PLANS[effort]
+    problems = [result.problem for result in free]
+    energies = Energies.of(problems, roster, free[0].dim, unit, job)
+    odds = stability / (1 - stability) if stability < 1 else np.inf
+    firmness = odds**ODDS_POWER
+
+    # The middles of equal parts of the series.
+    origins = np.unique((np.arange(plan.chains) + 0.5) * len(free) // plan.chains).astype(int)
+    part = job.part(STARTS_SHARE / (len(origins) + 1))
+    shake = SHAKE * rng.normal(size=independent.shape)
+    in_chain = min(USUAL_STRENGTH * firmness, STRONGEST_IN_CHAIN)
+    starts = [
+        _chain(energies, free, independent + shake, origin, in_chain, part) for origin in origins
+    ]
+    starts.append(independent)
+    rest = job.part(1 - STARTS_SHARE)
+    if stability == 1:
+        return descend_still(energies, np.array(starts), plan.steps, rest)
+    starts.append(descend_still(energies, np.array(starts[-2:]), ROUGH_STEPS, part))
+    return _balanced(energies, starts, independent, firmness, plan.steps, rest)
+
+
+def _balanced(
+    energies: Energies,
+    starts: list[Array],
+    independent: Array,
+    firmness: float,
+    steps: int,
+    job: Job,
+) -> Array:
+    """Descend on all steps, and adjust the strength. `firmness` is 1 at the usual stability."""
+    before, after = energies.roster.moves
+
+    def energy_and_movement(coords: Array) -> tuple[float, float]:
+        totals, _ = energies.total(coords[None], np.ones(1, bool), job)
+        return totals[0], np.linalg.norm(coords[after] - coords[before], axis=1).mean()
+
+    free_energy, free_movement = energy_and_movement(independent)
+    strength = USUAL_STRENGTH * firmness
+    weakest, strongest = strength * np.array(STRENGTH_RANGE)
+    tried = starts
+    found = []
+    while len(found) < ROUNDS:
+        coords = descend_together(energies, np.array(tried), strength, steps, job.part(1 / ROUNDS))
+        energy, movement = energy_and_movement(coords)
+        # Both shares are multiplied by both denominators, either of which may be 0.
+        spent = (energy - free_energy) * free_movement
+        allowed = USUAL_PROPORTION * firmness * movement * free_energy
+        found.append((max(spent, allowed), coords))
+        if spent > allowed:
+            strongest = strength
+        else:
+            weakest = strength
+        wanted = strength * allowed / spent if spent > 0 else strongest
+        if not weakest < wanted < strongest:
+            limit = np.clip(wanted, weakest, strongest)
+            wanted = limit if len(found) == 1 else np.sqrt(strength * limit)
+        change = max(wanted / strength, strength / wanted)
+        if job.stopping or change < CLOSE_ENOUGH:
+            break
+        strength = wanted
+        tried = [coords, *starts] if change > LARGE_CHANGE else [coords]
+    job.advance(STAGE, 1 - len(found) / ROUNDS)
+    return min(found, key=lambda entry: entry[0])[1]
+
+
+def _chain(
+    energies: Energies,
+    free: Sequence[Layout],
+    coords: Array,
+    origin: int,
+    strength: float,
+    job: Job,
+) -> Array:
+    """Keep the `origin` step of `coords`, and adapt it to each later and each earlier step."""
+    roster = energies.roster
+    coords = coords.copy()
+    last_seen = np.full((len(roster.labels), coords.shape[1]), np.nan)
+    for direction in range(origin + 1, len(free)), range(origin - 1, -1, -1):
+        last_seen[roster.nodes[roster.spans[origin]]] = coords[roster.spans[origin]]
+        for step in direction:
+            span = roster.spans[step]
+            target = last_seen[roster.nodes[span]]
+            is_known = ~np.isnan(target[:, 0])
+            if is_known.any():
+                membership = free[step].problem.objective.membership
+                start = components_onto(coords[span], membership, target)
+                start[is_known] = target[is_known]
+                part = job.part(1 / len(free))
+                coords[span] = descend_step(
+                    energies, step, start, is_known, strength, ROUGH_STEPS, part
+                )
+            last_seen[roster.nodes[span]] = coords[span]
+    return coords

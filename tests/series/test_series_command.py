@@ -1,0 +1,111 @@
+"""`stressmap series`."""
+
+import csv
+import io
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import run
+
+
+@pytest.fixture(autouse=True)
+def in_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def series(text, *flags):
+    Path("in.csv").write_text(text)
+    return run("series", "in.csv", *flags)
+
+
+def steps_of(done):
+    assert done.exit_code == 0, done.stderr
+    steps = defaultdict(dict)
+    for step, label, *place in list(csv.reader(io.StringIO(done.stdout)))[1:]:
+        steps[step][label] = np.array(place, float)
+    return steps
+
+
+def distance(step, first, second):
+    return np.linalg.norm(step[first] - step[second])
+
+
+def test_each_file_is_a_step_in_the_order_given():
+    Path("day10.txt").write_text("a b\nb c\n")
+    Path("day2.txt").write_text("c b\nb d\n")
+    done = run("series", "day10.txt", "day2.txt", "--stability", "1")
+    steps = steps_of(done)
+    assert list(steps) == ["day10", "day2"] and "not in that of their numbers" in done.stderr
+    assert (steps["day10"]["c"] == steps["day2"]["c"]).all()
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ["-1", "2", "10"],
+        ["2023-12-31", "2024-01-02T08:00", "2024-01-02T09:00Z"],
+        ["31/12/2023", "2/1/2024", "1/2/2024"],
+        ["12/31/2023", "1/2/2024", "2/1/2024"],
+        ["Nov 2023", "Feb 2024", "Apr 2024"],
+        ["2023-Q4", "2024-Q1", "2024-Q2"],
+        ["wave 1", "wave 2", "wave 10"],
+    ],
+    ids=str,
+)
+def test_steps_are_in_order_of_time(times):
+    rows = "".join(f"a,{times[k]},b\n" for k in (2, 0, 1))
+    assert list(steps_of(series(f"source,when,target\n{rows}", "--time", "when"))) == times
+
+
+def test_other_times_keep_the_order_of_the_file():
+    done = series("t,from,to\nbefore,a,b\nafter,a,c\n", "--time", "t")
+    assert list(steps_of(done)) == ["before", "after"] and "order of the file" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("t,from,to,km\n1,a,b,3\n2,a,b,5\n2,b,c,1\n", "--time t --length km"),
+        ("t,from,to,km\n1,a,b,3\n2,a,b,5\n2,b,c,1\n", "--time 1 --length 4 --ends 2,3"),
+        ("1,a,b,3\n2,a,b,5\n2,b,c,1\n", "--time 1 --length 4 --ends 2,3"),
+        ("t,p,q,distance\n1,a,b,3\n2,a,b,5\n2,b,c,4\n2,a,c,3\n", "--time t --value distance"),
+        ("name,t,u,v\na,1,0,0\nb,1,3,0\nb,2,3,4\na,2,0,0\nc,2,1.5,1\n", "--time t"),
+        ("name,t,u,v\na,1,0,0\nb,1,3,0\nb,2,3,4\na,2,0,0\nc,2,1.5,1\n", "--time t --columns 3-4"),
+    ],
+)
+def test_each_kind_of_table_gives_its_distances(text, flags):
+    steps = steps_of(series(text, *flags.split(), "--stability", "0"))
+    assert [distance(step, "a", "b") for step in steps.values()] == pytest.approx([3, 5], rel=1e-3)
+    assert [sorted(step) for step in steps.values()] == [["a", "b"], ["a", "b", "c"]]
+
+
+def test_a_table_of_nodes_colours_them_and_adds_none():
+    Path("people.csv").write_text("id,team\na,north\nb,north\nc,south\n")
+    flags = "--time t --nodes people.csv --color team -o out.svg -o out.html -o -"
+    steps = steps_of(series("t,from,to\n1,a,b\n2,b,c\n", *flags.split()))
+    assert [sorted(step) for step in steps.values()] == [["a", "b"], ["b", "c"]]
+    assert "south" in Path("out.svg").read_text() and "south" in Path("out.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        ("t,from,to\n1,a,b\n", "", "several files, or one file and --time"),
+        ("t,from,to\n1,a,b\n", "in.csv --time t", "splits one file"),
+        ("t,from,to\n1,a,b\n", "--time year", "no single column 'year'"),
+        ("t,from,to\n1,a,b\n,b,c\n", "--time t", "line 3: column 't' has no time"),
+        ("t,from,to,km\n1,a,b,1\n2,a,b,-1\n", "--time t --length km", "line 3: edge"),
+        ("t,from,to\n1/2/2024,a,b\n2/1/2024,a,b\n", "--time t", "day or the month first"),
+        ("t,u,v\n1,.5,.1\n1,.2,.3\n2,.1,.7\n", "--time t", "cannot be matched"),
+        ("t,from,to\n1,a,b\n", "--time t --ends t,to", "is the time"),
+        ("t,from,to\n1,a,b\n", "--time t -o in.csv", "is the input"),
+        ("t,from,to\n1,a,b\n", "--time t --stability 2", "from 0 to 1"),
+        ("t,from,to\n1,a,b\n", "--time t --color team -o a.csv -o a.png", "no attribute 'team'"),
+    ],
+)
+def test_refusals_come_before_any_output(text, flags, message):
+    done = series(text, *flags.split())
+    assert done.exit_code == 2 and message in done.stderr
+    assert [path.name for path in Path().iterdir()] == ["in.csv"]
