@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..runtime.job import Job
 from .listed import ListedSource
+from .pairs import EXACT
 from .source import LEAST_MASS, Block, Source, linked_groups
 
 
@@ -42,6 +43,10 @@ class BoundedSource(ListedSource, stored_as="list with bounds"):
 
     def known_senses(self) -> Array:
         return self.senses[self._tails() < self.indices]
+
+    def measured_counts(self) -> Array:
+        """How many of each node's distances are more than bounds."""
+        return np.bincount(self._tails()[self.senses == EXACT], minlength=self.n)
 
     def subset(self, nodes: Array) -> "BoundedSource":
         _, _, slots = self._links(nodes, nodes)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Array, first_members
+from ..distances.bounded import BoundedSource
 from ..errors import counted, listing
 from ..problem import Problem
 from ..problem.variants import with_masses
@@ -68,7 +69,10 @@ def _too_few_distances(problem: Problem, dim: int, is_pinned: Array) -> Iterator
         return
     membership = problem.objective.membership
     others = np.bincount(membership)[membership] - 1
-    known = problem.objective.source.known_counts(enough=dim + 1)
+    source = problem.objective.source
+    known = source.known_counts(enough=dim + 1)
+    if isinstance(source, BoundedSource):  # a bound that is met holds nothing in place
+        known = source.measured_counts()
     loose = np.flatnonzero((known < np.minimum(dim + 1, others)) & ~is_pinned)
     if len(loose):
         yield (

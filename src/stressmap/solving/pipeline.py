@@ -8,12 +8,13 @@ from ..aliases import Seed
 from ..arrays import Array
 from ..distances.ring import require_ring_memory
 from ..errors import InputError, whole_number
-from ..methods import Method
+from ..methods import Auto, Method
 from ..methods.core.base import Needs
 from ..methods.core.task import Anchors
 from ..methods.pcoa.exact import EXPLAINED, ending_exactly
 from ..methods.wrappers.anchored import Anchored
 from ..methods.wrappers.nonmetric import NonMetric
+from ..methods.wrappers.refolded import Refolded
 from ..problem import Problem
 from ..runtime import memory
 from ..runtime.job import Abandoned, Job
@@ -119,12 +120,15 @@ def solve(
 
 
 def _wrapped(method: Method, problem: Problem, dim: int, anchors: Anchors | None) -> Method:
-    """The user's method, inside the wrappers for starts, pins and non-metric scaling."""
+    """The user's method, inside the wrappers for folds, starts, pins and non-metric scaling."""
     if problem.objective.source.has_bounds and not method.honours_bounds:
         raise InputError(
             f"method {method.name!r} cannot honour bounds; use auto, sgd or lbfgs, or a chain "
             "such as classical+lbfgs"
         )
+    may_fold = problem.objective.source.has_bounds or problem.kind == "rectangle"
+    if may_fold and isinstance(method, Auto):
+        method = Refolded(method)
     has_pins = anchors is not None and not np.isnan(anchors.pins).all()
     if not has_pins and problem.scaling == "ratio":  # either would add a descent at the end
         method = ending_exactly(method)

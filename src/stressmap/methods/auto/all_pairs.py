@@ -68,7 +68,7 @@ class AllPairsSearch(Method):
                 job.advance("lbfgs", 1 - GUESS_PROGRESS)
                 return guess
 
-        if task.dim == 1:
+        if task.dim == 1 and not task.has_bounds:
             line = exact_line(task, effort.exact_work, job)
             if line is not None:
                 job.advance("orders", 1 - GUESS_PROGRESS)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...distances.pairs import Pairs
+from ...distances.pairs import AT_LEAST, Pairs
 from ...distances.source import linked_groups
 from ...runtime.job import Job
 from ..core.listed_task import ListedTask
@@ -77,7 +77,9 @@ def search_incomplete(
     def run_kind(index: int) -> Candidates:
         if job.stopping:
             return earlier
-        return polish(KINDS_OF_START[index](thinned, count, rngs[index], job))
+        kind = KINDS_OF_START[index]
+        pairs_to_use = thinned if kind is starts_from_above else _for_paths(thinned)
+        return polish(kind(pairs_to_use, count, rngs[index], job))
 
     by_kind = [*job.map(run_kind, range(len(KINDS_OF_START))), earlier]
     least, next_least = sorted(found.energies.min() for found in by_kind)[:2]
@@ -90,23 +92,39 @@ def search_incomplete(
     return repair(thinned, candidates, patience, rng, job)[0]
 
 
+def _for_paths(task: ListedTask) -> ListedTask:
+    """Without its lower bounds if the rest holds together, since they are no short cuts."""
+    if task.pairs.senses is None:
+        return task
+    pairs = task.pairs.select(task.pairs.senses != AT_LEAST)
+    if linked_groups(task.n, pairs.first, pairs.second).any():
+        return task
+    return ListedTask.of(task.n, task.dim, task.power, pairs, task.masses)
+
+
 def _thinned(task: Task, problem: int, rng: np.random.Generator, job: Job) -> ListedTask:
-    """One problem as a list. A node with many known pairs keeps a weighted sample of them."""
-    counts = np.zeros(task.n)
+    """One problem as a list. A node with many known pairs keeps a weighted sample of them.
+
+    Each sense is sampled on its own, so that many bounds do not crowd out a few distances.
+    """
+    counts = np.zeros((3, task.n))  # indexed by the sense
     for pairs in task.known_pairs(problem, job):
-        counts += pairs.node_sums(np.ones(len(pairs.first)), task.n)
+        for ends in (pairs.first, pairs.second):
+            slots = pairs.all_senses().astype(np.intp) % 3 * task.n + ends
+            counts += np.bincount(slots, minlength=counts.size).reshape(counts.shape)
 
     def sample(partners: int) -> Pairs:
         parts = []
         for pairs in task.known_pairs(problem, job):
-            lesser_counts = np.minimum(counts[pairs.first], counts[pairs.second])
+            senses = pairs.all_senses()
+            lesser_counts = np.minimum(counts[senses, pairs.first], counts[senses, pairs.second])
             chances = np.minimum(partners / lesser_counts, 1)
             is_drawn = rng.random(len(chances)) < chances
             parts.append(pairs._replace(weights=pairs.weights / chances).select(is_drawn))
         return Pairs.of(*parts)
 
     # All pairs are kept unless a sample would about halve them.
-    partners = ENOUGH_PARTNERS if counts.mean() > 2 * ENOUGH_PARTNERS else task.n
+    partners = ENOUGH_PARTNERS if counts.sum(axis=0).mean() > 2 * ENOUGH_PARTNERS else task.n
     pairs = sample(partners)
     while linked_groups(task.n, pairs.first, pairs.second).any():  # not connected
         partners *= SAMPLE_GROWTH

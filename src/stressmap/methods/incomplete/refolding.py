@@ -1,0 +1,147 @@
+"""Random moves that take a map out of a fold, for rectangles and for bounds.
+
+Where items of one kind have no distances to each other, or far pairs have only bounds, a whole
+cluster or one end of the map can lie mirrored at little cost. No seam of high energy then shows
+where. So parts are mirrored at random, and a change is kept if it gains after a descent.
+benchmarks/bounds.py shows the effect of every number here.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import cycle, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...runtime.job import Job
+from ..core.listed_task import ListedTask
+from ..local.candidates import TRIAL_TOLERANCE, Candidates
+from ..local.lbfgs import descend, is_exact, minimise
+from .repair import LEAST_GAIN, TOLERANCE
+
+# A round mirrors so many parts, each in a copy of the map. They share the calls of one descent.
+MIRRORED_PARTS = 6
+# The smallest part. Fewer nodes are mended by `repair`.
+SMALLEST_PART = 4
+# An end of the map is mirrored about the middle of this share of it, which is next to the rest.
+NECK_SHARE = 1 / 3
+# A round lifts so many copies of the map...
+LIFTED_COPIES = 2
+# ...by about this share of the longest distance, which only has to break the symmetry.
+LIFT = 0.05
+# They are then pressed flat by these shares of each node's stiffness in turn. More steps give the
+# nodes more time to pass each other.
+PRESSURES = (0.003, 0.01, 0.03, 0.1, 0.3)
+# L-BFGS steps under each pressure.
+STEPS_PER_PRESSURE = 25
+# L-BFGS steps for each copy: time against ranking them rightly...
+TRIAL_STEPS = 60
+# ...and for the best, before it is compared with the map.
+POLISH_STEPS = 100
+
+
+class Refolding(NamedTuple):
+    """How long the search goes on."""
+
+    patience: int
+    """The rounds in a row that may gain nothing before it ends."""
+    pair_budget: float
+    """The known pairs that all rounds may hold together."""
+
+
+# By effort: time against the chance of the best shape.
+REFOLDING = {
+    "fast": Refolding(patience=3, pair_budget=3e4),
+    "normal": Refolding(patience=18, pair_budget=4e5),
+    "best": Refolding(patience=150, pair_budget=4e6),
+}
+
+
+def refold(
+    task: ListedTask, coords: Array, plan: Refolding, rng: np.random.Generator, job: Job
+) -> Array:
+    """A (dim, n) layout that is at least as good."""
+    best, energy = descend(task, coords[None], POLISH_STEPS, job, tolerance=TOLERANCE)
+    idle_rounds = 0
+    for move in islice(cycle(MOVES), int(plan.pair_budget // len(task.pairs.first))):
+        if idle_rounds >= plan.patience or job.stopping or is_exact(task, best, job).all():
+            break
+        starts = move(task, best[0], rng, job)
+        trials = Candidates.by_descent(task, starts, TRIAL_STEPS, job, tolerance=TRIAL_TOLERANCE)
+        trial, trial_energy = descend(task, trials.best(), POLISH_STEPS, job, tolerance=TOLERANCE)
+        has_gained = trial_energy[0] < (1 - LEAST_GAIN) * energy[0]
+        idle_rounds = 0 if has_gained else idle_rounds + 1
+        if trial_energy[0] < energy[0]:
+            best = trial
+            energy = trial_energy
+    return best[0]
+
+
+def _with_clusters_mirrored(
+    task: ListedTask, coords: Array, rng: np.random.Generator, job: Job
+) -> Array:
+    """Each is the nodes nearest to a random one. Clusters of all sizes are as likely."""
+    starts = []
+    for centre in rng.integers(task.n, size=MIRRORED_PARTS):
+        size = round(SMALLEST_PART * (task.n / 2 / SMALLEST_PART) ** rng.random())
+        cluster = np.argsort(np.linalg.norm(coords - coords[:, [centre]], axis=0))[:size]
+        starts.append(_mirrored(coords, cluster, cluster, rng.standard_normal(task.dim)))
+    return np.array(starts)[:, None]
+
+
+def _with_ends_mirrored(
+    task: ListedTask, coords: Array, rng: np.random.Generator, job: Job
+) -> Array:
+    """Each is the nodes beyond a random cut, and is turned over so that it stays at that cut."""
+    starts = []
+    for outward, normal in rng.standard_normal((MIRRORED_PARTS, 2, task.dim)):
+        end = np.argsort(-outward @ coords)[: rng.integers(1, task.n // 2 + 1)]
+        neck = end[int((1 - NECK_SHARE) * len(end)) :]
+        if task.dim > 1:
+            normal -= outward * (outward @ normal) / (outward @ outward)
+        starts.append(_mirrored(coords, end, neck, normal))
+    return np.array(starts)[:, None]
+
+
+def _mirrored(coords: Array, nodes: Array, about: Array, normal: Array) -> Array:
+    """With `nodes` reflected in a plane through the mean of the nodes `about`."""
+    normal = normal / np.linalg.norm(normal)
+    heights = normal @ (coords[:, nodes] - coords[:, about].mean(axis=1, keepdims=True))
+    mirrored = coords.copy()
+    mirrored[:, nodes] -= 2 * np.outer(normal, heights)
+    return mirrored
+
+
+def _lifted_and_pressed(
+    task: ListedTask, coords: Array, rng: np.random.Generator, job: Job
+) -> Array:
+    """One more axis lets nodes pass each other, while a rising penalty takes it away again."""
+    lifted = task.changed(dim=task.dim + 1)
+    shape = LIFTED_COPIES, 1, lifted.dim, task.n
+    points = np.empty(shape)
+    points[:, :, :-1] = coords
+    points[:, :, -1] = LIFT * task.longest * rng.standard_normal((LIFTED_COPIES, 1, task.n))
+    stiffness = task.total_weights(job)[0]
+    mobilities = np.tile(0.5 / stiffness, (LIFTED_COPIES, lifted.dim))
+
+    def evaluate(pressure: float, rows: Array, active: Array) -> tuple[Array, Array]:
+        energies, gradients = lifted.evaluate(rows.reshape(shape), job, active)
+        heights = rows.reshape(shape)[:, 0, -1]
+        gradients[:, 0, -1] += 2 * pressure * stiffness * heights
+        return energies[:, 0] + pressure * heights**2 @ stiffness, gradients.reshape(rows.shape)
+
+    rows = points.reshape(LIFTED_COPIES, -1)
+    # A higher first pressure keeps more of the map's shape.
+    for pressure in PRESSURES[rng.integers(len(PRESSURES) - 2) :]:
+        pressed = partial(evaluate, pressure)
+        rows, _ = minimise(pressed, rows, mobilities, STEPS_PER_PRESSURE, job, TRIAL_TOLERANCE)
+    return rows.reshape(shape)[:, :, :-1]
+
+
+# Each gives (copies, 1, dim, n) starts from a (dim, n) layout.
+MOVES: tuple[Callable[[ListedTask, Array, np.random.Generator, Job], Array], ...] = (
+    _with_clusters_mirrored,
+    _with_ends_mirrored,
+    _lifted_and_pressed,
+)
