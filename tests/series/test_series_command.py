@@ -109,3 +109,8 @@ def test_refusals_come_before_any_output(text, flags, message):
     done = series(text, *flags.split())
     assert done.exit_code == 2 and message in done.stderr
     assert [path.name for path in Path().iterdir()] == ["in.csv"]
+
+
+def test_dates_are_named_without_their_midnight():
+    done = series("t,from,to\n2024-03-11 00:00:00,a,b\n2024-03-04 00:00:00,a,b\n", "--time", "t")
+    assert list(steps_of(done)) == ["2024-03-04", "2024-03-11"]

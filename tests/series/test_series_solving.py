@@ -177,7 +177,9 @@ def test_threads_change_nothing_and_the_seed_repeats_it():
 
 def test_progress_rises_to_1():
     seen = []
-    sm.layout_series(changing_world(50, 4, 0.1, 3, 0), progress=lambda now: seen.append(now[1]))
+    sm.layout_series(
+        changing_world(50, 4, 0.1, 3, 0), progress=lambda now: seen.append(now.fraction)
+    )
     assert seen == sorted(seen) and seen[-1] == 1 and any(0.5 < share < 0.9 for share in seen)
 
 
@@ -211,3 +213,10 @@ def test_steps_without_a_shared_node_get_a_note_and_the_same_frame():
 def test_refusals(inputs, options, message):
     with pytest.raises(sm.InputError, match=message):
         sm.layout_series(inputs, **options)
+
+
+def test_a_crowd_of_components_stays_compact():
+    graphs = [nx.gnm_random_graph(400, 150, seed=seed) for seed in range(3)]
+    spans = [np.ptp(result.coords, axis=0).max() for result in sm.layout_series(graphs)]
+    alone = [np.ptp(result.coords, axis=0).max() for result in sm.layout_many(graphs)]
+    assert max(spans) < 1.5 * max(alone)

@@ -11,7 +11,9 @@ import numpy as np
 from ..arrays import Array, first_members
 from ..distances.source import linked_groups
 from ..problem import Problem
-from ..solving.arranging.framing import arrange
+from ..solving.arranging.orientation import orient
+from ..solving.arranging.packing import pack
+from ..solving.tasks import stacks
 from .roster import Roster
 
 # The least room between the boxes of two components, in usual lengths. More sets them off better,
@@ -19,6 +21,11 @@ from .roster import Roster
 GAP = 1.0
 # A box that just touches the gap around another is clear of it, whatever the rounding.
 SLACK = 1e-9
+# The slanted directions in which a component looks for room. With none, a crowd of them would form
+# a cross, and more take longer.
+SLANTS = 4
+# Its multiples spread the slants of successive components evenly.
+GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def arranged(coords: Array, problems: Sequence[Problem], roster: Roster, *, still: bool) -> Array:
@@ -26,12 +33,17 @@ def arranged(coords: Array, problems: Sequence[Problem], roster: Roster, *, stil
     if not len(coords):
         return coords
     components, ever_joined = _components(problems, roster)
+    groups = ever_joined[components]
+    coords = coords.copy()
+    for stack in stacks(groups):
+        coords[stack] = orient(coords[stack])
     if not still:
-        coords = coords.copy()
         coords[:, :2] += _shifts(coords[:, :2], components, ever_joined, roster, GAP)[components]
+    for stack in stacks(groups):
+        coords[stack] -= coords[stack].mean(axis=1, keepdims=True)
     for rows in _eras(roster):
-        membership = np.unique(ever_joined[components[rows]], return_inverse=True)[1]
-        coords[rows] = arrange(coords[rows], membership, anchors=None, gap=1.0)
+        packed = pack(coords[rows], np.unique(groups[rows], return_inverse=True)[1], gap=1.0)
+        coords[rows] = packed - packed.mean(axis=0)
     if still:  # equal rows of a matrix product may differ in their last bit
         coords = coords[first_members(roster.nodes)][roster.nodes]
     return coords
@@ -97,11 +109,11 @@ def _shifts(
     sizes = np.bincount(components)
     members.sort(key=lambda track: (-sizes[track].max(), -len(track)))
     shifts = np.zeros(low.shape)
-    for track in members:
+    for turn, track in enumerate(members):
         others = [settled[scene] for scene in scenes[track]]
         own = np.repeat(track, list(map(len, others)))
         other = np.concatenate(others)
-        shift = _nearest_outside(low[other] - high[own] - gap, high[other] - low[own] + gap)
+        shift = _nearest_outside(low[other] - high[own] - gap, high[other] - low[own] + gap, turn)
         for array in shifts, low, high:
             array[track] += shift
         for component in track:
@@ -109,19 +121,29 @@ def _shifts(
     return shifts
 
 
-def _nearest_outside(low: Array, high: Array) -> Array:
-    """The point nearest the origin, along any one axis, that is inside none of these boxes."""
-    covers = (low < -SLACK) & (high > SLACK)
-    if not covers.all(axis=1).any():
+def _directions(dim: int, turn: int) -> Array:
+    """The ways out to try: along the axes, and at a slant that differs with each `turn`."""
+    axes = np.vstack((np.eye(dim), -np.eye(dim)))
+    if dim == 1:
+        return axes
+    angles = 2 * np.pi * (np.arange(SLANTS) + turn * GOLDEN_RATIO) / SLANTS
+    return np.vstack((axes, np.column_stack((np.cos(angles), np.sin(angles)))))
+
+
+def _nearest_outside(low: Array, high: Array, turn: int) -> Array:
+    """A point near the origin that is inside none of these boxes."""
+    if not ((low < -SLACK) & (high > SLACK)).all(axis=1).any():
         return np.zeros(low.shape[1])
     exits = []
-    for axis, direction in enumerate(np.eye(low.shape[1])):
-        on_axis = np.delete(covers, axis, axis=1).all(axis=1)
-        starts = low[on_axis, axis]
-        stops = high[on_axis, axis]
-        exits.append(direction * _first_free(starts, stops))
-        exits.append(-direction * _first_free(-stops, -starts))
-    return min(exits, key=lambda point: abs(point).sum())
+    for direction in _directions(low.shape[1], turn):
+        # How far along the ray each side of each box is met. Those parallel to it are very far.
+        speeds = np.where(direction == 0, SLACK**2, direction)[:, None]
+        sides = low.T / speeds, high.T / speeds
+        starts = np.minimum(*sides).max(axis=0)
+        stops = np.maximum(*sides).min(axis=0)
+        is_hit = starts < stops
+        exits.append(direction * _first_free(starts[is_hit], stops[is_hit]))
+    return min(exits, key=lambda point: point @ point)
 
 
 def _first_free(starts: Array, stops: Array) -> float:

@@ -113,7 +113,7 @@ def _balanced(
     strength = USUAL_STRENGTH * firmness
     weakest, strongest = strength * np.array(STRENGTH_RANGE)
     tried = starts
-    found = []
+    found: list[tuple[float, Array]] = []
     while len(found) < ROUNDS:
         coords = descend_together(energies, np.array(tried), strength, steps, job.part(1 / ROUNDS))
         energy, movement = energy_and_movement(coords)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
+from ...nodes.values import NodeAttributes, node_values
 from ...problem import Problem
 from ...problem.graphs import assemble
 from ...problem.links import Links
@@ -27,7 +28,6 @@ from ...style.palettes import Palette
 from ...style.plane import projected
 from ...style.sizes import LARGEST_DIAMETER, WIDEST, usual_diameter, usual_width
 from ...style.text import one_line
-from ...nodes.values import NodeAttributes, node_values
 from ..roster import Roster
 
 
@@ -50,6 +50,8 @@ def series_looks(
     largest = max(problems, key=lambda problem: problem.n)
     if options.color is None and options.groups is None:
         options = replace(options, color=node_colors(largest, None, Palette()).title or False)
+    if options.labels is None and choose_labels(largest, None) is None:
+        options = replace(options, labels=False)
     stacked, by_row = _stacked(problems, roster, options)
     coords = np.concatenate([layout.coords for layout in layouts])
     whole = replace(layouts[0], problem=stacked, coords=coords, sizes=None, explained=None)

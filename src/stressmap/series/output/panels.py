@@ -43,6 +43,8 @@ SMALLEST_PANEL = 20
 THINNEST = 0.4
 # An empty place in the grid counts against it as if the panels were smaller by this share.
 COST_OF_EMPTY = 0.04
+# The same for each row, since time reads best from left to right.
+COST_OF_ROW = 0.06
 PANEL_FRAME_COLOR = "#d5d9df"
 
 
@@ -182,7 +184,7 @@ def _grid(count: int, shape: Array, room: Array) -> tuple[Array, float]:
     grids = np.column_stack((columns, [math.ceil(count / across) for across in columns]))
     sides = ((room / grids - GAPS) / shape).min(axis=1)
     merits = np.minimum(sides, PANEL_SIDES[1]) * (1 - COST_OF_EMPTY) ** (grids.prod(axis=1) - count)
-    best = merits.argmax()
+    best = (merits * (1 - COST_OF_ROW) ** grids[:, 1]).argmax()
     return grids[best], float(sides[best])
 
 

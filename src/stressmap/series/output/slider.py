@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...drawing.view import make_view
 from ...errors import InputError
+from ...nodes.values import degrees
 from ...page.document import filled, page_title, source
 from ...page.looks import legend_content
 from ...page.packing import packed, packed_color, packed_indices
@@ -18,7 +19,6 @@ from ...style.description import FULL_SIDE, Style
 from ...style.options import StyleOptions
 from ...style.plane import projected
 from ...style.text import one_line, shortened
-from ...nodes.values import degrees
 from .looks import series_looks
 
 # Each node and edge of a step is drawn as a shape in every frame. More would stall the page.

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError, listing, note
 from ...formats.building import build
-from ...formats.content import Found, Points
+from ...formats.content import Found, Matrix, Network, Points
 from ...formats.document import STANDARD_INPUT, Origin, load
 from ...formats.identify import identify
 from ...formats.node_tables import join_nodes
@@ -106,12 +106,14 @@ def _check_unlabelled_rows(steps: Steps) -> None:
 
 
 def _join_nodes(steps: Steps, options: Options) -> bool:
-    """Give the steps the attributes in the table of nodes, unless some have no labels.
+    """Give the steps the attributes in the table of nodes, unless `build` must do that.
 
     For one map that table can add nodes. Here it must not, or no node would ever be absent.
     """
-    contents = [content for _, (_, content) in steps.values()]
-    if any(content.labels is None for content in contents):
+    found = [content for _, (_, content) in steps.values()]
+    contents = [own for own in found if isinstance(own, Network | Matrix | Points)]
+    contents = [own for own in contents if own.labels is not None]
+    if len(contents) < len(found):
         return False
     labels = list(dict.fromkeys(label for own in contents for label in own.labels or ()))
     row_of = {label: row for row, label in enumerate(labels)}

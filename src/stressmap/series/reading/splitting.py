@@ -1,5 +1,6 @@
 """One table with a time column, as a table for each step."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +20,8 @@ from .times import date_ranks, numbered_ranks, ranks
 
 # The options, beside the lists, that may name a column by its number.
 SINGLE_COLUMNS = "length", "strength", "value", "label_column", "node_weights"
+# Workbooks and Parquet files give a date with this time of day.
+_MIDNIGHT = re.compile(r"[ T]00:00:00(\.0+)?$")
 
 
 def split_by_time(
@@ -70,6 +73,8 @@ def _rows_by_time(table: Table, top: int, column: int) -> dict[str, Array]:
         )
     steps = np.array(order)[codes]
     rows = [np.flatnonzero(steps == step) for step in range(max(order) + 1)]
+    if all(map(_MIDNIGHT.search, texts)):
+        texts = [_MIDNIGHT.sub("", text) for text in texts]
     return {texts[codes[own[0]]]: top + own for own in rows}
 
 
