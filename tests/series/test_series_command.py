@@ -114,3 +114,8 @@ def test_refusals_come_before_any_output(text, flags, message):
 def test_dates_are_named_without_their_midnight():
     done = series("t,from,to\n2024-03-11 00:00:00,a,b\n2024-03-04 00:00:00,a,b\n", "--time", "t")
     assert list(steps_of(done)) == ["2024-03-04", "2024-03-11"]
+
+
+def test_a_name_that_is_spelt_otherwise_at_another_step_gets_a_note():
+    done = series("t,from,to\n1,Ann,Bo\n2,ann,Bo\n", "--time", "t")
+    assert "'Ann' and 'ann' look alike" in done.stderr

@@ -12,6 +12,7 @@ from ...errors import InputError, listing
 from ...formats.content import Found, Network, Points
 from ...formats.detecting.tables import read_table
 from ...formats.document import Origin
+from ...formats.edge_lists.table import MOST_COMPARED, note_lookalikes
 from ...formats.options import LISTS, Options
 from ...formats.tables.headers import header_rows
 from ...formats.tables.table import Table
@@ -49,6 +50,8 @@ def split_by_time(
     options.check_applies_to(kind)
     settled = _settled(options, kind, content, origin.roles, width=len(others))
     found = {name: read_step(rows, settled) for name, rows in steps.items()}
+    labels = dict.fromkeys(label for _, (_, own) in found.values() for label in own.labels or ())
+    note_lookalikes(table, list(map(str, labels))[:MOST_COMPARED])
     next(iter(found.values()))[0].notes[:0] = table.origin.notes + origin.notes
     return found, settled
 
