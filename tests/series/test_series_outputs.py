@@ -56,7 +56,7 @@ def test_the_table_holds_every_place_and_no_formula(tmp_path, name, delimiter):
 def test_panels_share_their_limits_looks_and_legends(stars):
     figure = sm.plot_series(stars, color="team", size="degree", edge_width="calls")
     may, june = figure.axes[:2]
-    assert (may.get_xlim(), may.get_ylim()) == (june.get_xlim(), june.get_ylim())
+    assert may.axis() == pytest.approx(june.axis(), rel=1e-12)
     assert look_of(may, stars[0].coords[1]) == look_of(june, stars[1].coords[1])
     assert look_of(june, stars[1].coords[1])[:3] != look_of(june, stars[1].coords[8])[:3]
     hubs = look_of(may, stars[0].coords[0])[-1], look_of(june, stars[1].coords[0])[-1]
