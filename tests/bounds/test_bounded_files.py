@@ -22,6 +22,7 @@ FORMS = {
     "symbols": SQUARE.replace(">", "\u2265 ").replace("<", " \u2264"),
     "decimal commas": SQUARE.replace(",", ";").replace(".", ","),
     "bare": "0 3 >4.5 4\n3 0 5 <2\n>4.5 5 0 6\n4 <2 6 0\n",
+    "bare, with commas": "0 3,0 >4,5 4\n3,0 0 5,0 <2\n>4,5 5 0 6\n4,0 <2 6 0\n",
     "columns reordered": ",d,c,b,a\na,4,>4.5,3,0\nb,<2,5,0,3\nc,6,0,5,>4.5\nd,0,6,<2,4\n",
     "lower": "a,0\nb,3,0\nc,>4.5,5,0\nd,4,<2,6,0\n",
     "no diagonal": "3\n>4.5 5\n4 <2 6\n",
@@ -70,6 +71,12 @@ def test_a_long_list_keeps_its_bounds(tmp_path):
     assert problem.distances().diagonal(1).tolist() == list(range(1, 301))
 
 
+def test_a_list_that_is_read_as_a_graph_gets_a_note_on_its_bounds(tmp_path):
+    problem = read(tmp_path, "a b >1\na c >2\nb c <3\nc d <1\n")
+    assert problem.kind == "graph"
+    assert "--kind distances" in problem.notes[-1]
+
+
 def test_labels_may_look_like_bounds(tmp_path):
     problem = read(tmp_path, ",<18,adult,>60\n<18,0,1,>2\nadult,1,0,3\n>60,>2,3,0\n")
     assert problem.labels == ["<18", "adult", ">60"]
@@ -85,13 +92,18 @@ def test_in_a_table_of_points_they_stay_text(tmp_path):
 @pytest.mark.parametrize(
     ("text", "kind", "message"),
     [
+        (",p,q\na,,>2\nb,2.5,\nc,1,1\nd,2,2.5\n", None, "--kind rectangle"),
         (SQUARE, "similarities", "only distances"),
         (",a,b,c\na,1,.5,<.1\nb,.5,1,.3\nc,<.1,.3,1\n", None, "only distances"),
         (SQUARE.replace("c,>", "c,<"), None, "lower and an upper bound"),
         (PAIRS + "a,c,4.5\n", "distances", "has >4.5 here, and 4.5 elsewhere"),
         (SQUARE.replace(",", ";").replace("4.5", "4,500"), None, "--decimal"),
         (SQUARE.replace(">4.5", ">far"), None, "not a number"),
-        ("x,y,sign,distance\na,b,=,3\na,c,>,4\nb,c,=,5\nc,d,=,1\n", "distances", "cell of its own"),
+        (
+            "x,y,sign,distance\na,b,=,3\na,c,>,4\nb,c,=,5\nc,d,=,1\nb,d,=,2\n",
+            "distances",
+            "cell of its own",
+        ),
         (",p,q,r,s\na,1.5,2,3,4\nb,2.5,3,4,5\n", "distances", "--kind rectangle"),
         (",p,q\na,1.5,2\nb,2.5,3\nc,1,1\nd,2,2.5\n", "distances", "--kind rectangle"),
         (",p,q\na,1.5,oops\nb,2.5,3\nc,1,1\n", "rectangle", "not a number"),
@@ -107,6 +119,7 @@ def test_what_would_be_misread_is_refused(tmp_path, text, kind, message):
     [
         (",p,q\na,1.5,>2\nb,,3\nc,4,5\n", list("abcpq")),
         ("shop;p;q\na;1,5;> 2\nb;NA;3\nc;4;5\n", list("abcpq")),
+        ("p,area,shop,q\n1.5,N,a,>2\n,N,b,3\n4,S,c,5\n", list("abcpq")),
         ("p q\na 1.5 >2\nb NA 3\nc 4 5\n", list("abcpq")),
         (",1,2\n7,1.5,>2\n8,,3\n9,4,5\n", list("78912")),
         ("p,q\n1.5,>2\n,3\n4,5\n", ["row 1", "row 2", "row 3", "p", "q"]),

@@ -25,6 +25,7 @@ from .options import Options
 def build(origin: Origin, kind: str, content: Content, options: Options) -> Problem:
     if isinstance(content, Rectangle):
         parsed = parse_rectangle(content.values, content.senses, labels=None, names=content.names)
+        parsed.attributes |= content.attributes
         labels, attributes = _describe_nodes(origin, parsed, options)
     else:
         labels, attributes = _describe_nodes(origin, content, options)

@@ -72,6 +72,7 @@ class Rectangle:
     """Of the rows and of the columns."""
     senses: Any = None
     """As in `Matrix`."""
+    attributes: dict[str, Any] = field(default_factory=dict)
 
     @property
     def labels(self) -> list[Hashable]:

@@ -56,7 +56,7 @@ def parse_edges(edges: Any, lengths: Any, strengths: Any, labels: Any) -> Parsed
     names, ends = _number_ends(edges)
     if labels is not None:
         names, ends = _declare_nodes(names, ends, labels)
-    links = Links(ends)
+    links = Links(ends, may_be_directed=True)
     values = strengths if lengths is None else lengths
     if values is not None:
         what = "strength" if lengths is None else "length"

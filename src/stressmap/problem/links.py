@@ -1,6 +1,6 @@
 """A graph's edges as they were given, kept so that they can be written out again."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,10 +17,12 @@ class Links(Stored, stored_as="links"):
     attributes: dict[str, Any] = field(default_factory=dict)
     """A list or an array under each name."""
     directed: bool = False
+    may_be_directed: bool = False
+    """Whether they are a mere list of pairs, of which nobody said if it is directed."""
 
     def select(self, chosen: Array) -> "Links":
         columns = {name: take(values, chosen) for name, values in self.attributes.items()}
-        return Links(self.ends[chosen], columns, self.directed)
+        return replace(self, ends=self.ends[chosen], attributes=columns)
 
     def without_mirrors(self) -> "Links":
         """An undirected edge that is listed alike from both ends is one edge."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ...errors import InputError
-from ..content import Found, Matrix, Rectangle
+from ..content import Found, Matrix, Network, Rectangle
 from ..options import Options
 from ..tables.bounds import doubtful_bound, first_bound, lone_signs, with_bounds_as_numbers
 from ..tables.rows import Rows
@@ -22,6 +22,10 @@ def read_with_bounds(grid: Grid, options: Options, read: Callable[[Grid, Options
     if cells is None:
         return _with_signs_checked(grid, read(grid, options))
     origin = grid.origin
+    advice = (
+        f"If cells such as {first_bound(cells)!r} are bounds on distances, pass --kind distances "
+        "or --kind rectangle"
+    )
     trial_origin = replace(origin, notes=[], roles={})
     try:
         kind, content = read(replace(grid, origin=trial_origin, cells=cells), options)
@@ -29,14 +33,15 @@ def read_with_bounds(grid: Grid, options: Options, read: Callable[[Grid, Options
         try:
             found = read(grid, options)
         except InputError:
-            raise refusal from None
+            if options.kind or "--kind" in str(refusal):
+                raise refusal from None
+            raise type(refusal)(f"{refusal}. {advice}") from None
         if isinstance(found[1], Matrix | Rectangle):
             raise refusal from None
-        origin.note(
-            f"cells such as {first_bound(cells)!r} were read as text. If they are bounds on "
-            "distances, pass --kind distances or --kind rectangle"
-        )
+        origin.note(f"the file was read as {found[0]}. {advice}")
         return found
+    if isinstance(content, Network) and content.weights:
+        origin.note(f"the file was read as a graph. {advice}")
     if not isinstance(content, Matrix | Rectangle) or not content.has_bounds:
         return _with_signs_checked(grid, read(grid, options))
     if kind == "similarities":

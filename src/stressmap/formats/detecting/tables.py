@@ -16,7 +16,7 @@ from ..document import Origin
 from ..edge_lists.table import read_edge_list
 from ..graphs.adjacency import from_adjacency
 from ..matrices.squares import find_square, refuse_broken_square
-from ..matrices.two_kinds import read_listed_rectangle, read_rectangle
+from ..matrices.two_kinds import is_a_list, read_listed_rectangle, read_rectangle
 from ..options import MATRIX_KINDS, Options
 from ..points.rows import read_points
 from ..tables.headers import header_rows
@@ -83,11 +83,8 @@ def _stated_rectangle(case: Case) -> Found | None:
         return "rectangle", read_listed_rectangle(
             case.pairs, case.pairs.stated_value(options.value)
         )
-    below = case.table.cells[1:]
-    is_named = 2 * below.is_text.sum(axis=0) > len(below)
-    has_ends = case.table.width > 2 and (
-        is_named.sum() > 1 or (case.table.width == 3 and case.evidence is Evidence.NAMED)
-    )
+    has_ends = case.table.width > 2 and is_a_list(case.pairs)
+    has_ends |= case.table.width == 3 and case.evidence is Evidence.NAMED  # such as from and to
     if options.ends is not None or has_ends:
         column = implied_value(case.pairs, case.evidence)
         return "rectangle", read_listed_rectangle(case.pairs, column)

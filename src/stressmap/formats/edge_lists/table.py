@@ -32,6 +32,7 @@ def read_edge_list(pairs: PairList, options: Options) -> Network:
     names = pairs.names
     labels, ends = pairs.numbered
     links = Links(ends, {names[k]: pairs.body[:, k].as_attribute() for k in pairs.others})
+    links.may_be_directed = True
     network = Network(labels, links, lines=table.lines[top:].copy())
     likeliest = pairs.likeliest_value
     if likeliest is not None:

@@ -7,41 +7,74 @@ from scipy.sparse import coo_array
 
 from ...arrays import Array
 from ...columns.names import TOTAL_NAMES, names_the_rows, plain_name
+from ...errors import listing
 from ..content import Rectangle
 from ..options import Options
+from ..tables.cells import Cells
 from ..tables.headers import has_header
 from ..tables.pair_lists import PairList
 from ..tables.table import Table
 from .pairs import known_cells
 
 
+def is_a_list(pairs: PairList) -> bool:
+    """Whether two columns of names give pairs, and not each row's name and a remark."""
+    worded = _worded_columns(pairs.table)
+    if len(worded) < 2:
+        return False
+    has_row_names = any(_are_distinct(pairs.table.cells[1:, k]) for k in worded)
+    numeric = np.count_nonzero(pairs.table.cells[1:].is_number.any(axis=0))
+    return not has_row_names or bool(numeric < 2) or pairs.named_value is not None
+
+
 def read_rectangle(table: Table, options: Options) -> Rectangle:
-    """The first row and the first column hold names, unless they hold distances."""
+    """A header names the columns, and a column of text the rows. More such are attributes."""
     first = table.cells[0]
-    left = int(_has_row_names(table) or table.is_labelled)
-    if options.header is not None or table.named:
-        top = int(table.named or bool(options.header))
-    elif left or not first.is_empty[0]:
-        top = int(first[left:].is_text.any() or has_header(table))
-    else:  # a gap in the first cell, and not an empty corner
-        top = int(first.is_text.any())
-    if table.height == top or table.width == left:
+    worded = _worded_columns(table)
+    if _has_row_names(table) or table.is_labelled:
+        worded = sorted({0, *worded})
+    numeric = [k for k in range(table.width) if k not in worded]
+    top = int(table.named or bool(options.header))
+    if options.header is None and not table.named:
+        is_gap = first.is_empty[0] and 0 in numeric  # and not an empty corner
+        top = int(first[numeric].is_text.any() or (not is_gap and has_header(table)))
+    if top and first.is_empty[0] and 0 in numeric:
+        worded.insert(0, numeric.pop(0))
+    if table.height == top or not numeric:
         raise table.error("a rectangle needs rows and columns of distances")
-    if top and not left and first.is_empty[0]:
-        left = 1
-    values = table.numbers(top, slice(left, None))
-    rows = table.cells[top:, 0].texts() if left else _numbered("row", len(values))
-    columns = first[left:].texts() if top else _numbered("column", values.shape[1])
+    body = table.cells[top:]
+    values = table.numbers(top, numeric)
+    side = max(worded, key=lambda k: _are_distinct(body[:, k]), default=None)
+    rows = _numbered("row", len(body)) if side is None else body[:, side].texts()
+    columns = first[numeric].texts() if top else _numbered("column", len(numeric))
     for noun, names in ("row", rows), ("column", columns):
         if plain_name(names[-1]) in TOTAL_NAMES:
             table.origin.note(f"the last {noun}, {names[-1]!r}, is mapped as an item")
-    if not left and table.cells[top:, 0].is_whole.all() and _is_rising(values[:, 0]):
+    if side is None and body[:, 0].is_whole.all() and _is_rising(values[:, 0]):
         table.origin.note(
             "the first column was read as distances; if it names the rows, leave the cell above "
             "it empty or name it id"
         )
-    names_of_both = (list[Hashable](rows), list[Hashable](columns)) if top or left else None
-    return Rectangle(values, names_of_both, table.senses(top, slice(left, None)))
+    heads = table.names(top)
+    if remarks := [heads[k] for k in worded if k != side]:
+        table.origin.note(f"columns of text are attributes of the rows: {listing(remarks)}")
+    attributes = {
+        heads[k]: [*body[:, k].as_attribute().tolist(), *[None] * len(numeric)]
+        for k in worded
+        if k != side or options.label_column
+    }
+    names_of_both = (list[Hashable](rows), list[Hashable](columns)) if top or worded else None
+    return Rectangle(values, names_of_both, table.senses(top, numeric), attributes)
+
+
+def _worded_columns(table: Table) -> list[int]:
+    """Those with text and no number below the first row."""
+    below = table.cells[1:]
+    return np.flatnonzero(below.is_text.any(axis=0) & ~below.is_number.any(axis=0)).tolist()
+
+
+def _are_distinct(cells: Cells) -> bool:
+    return len(cells.distinct()[0]) == len(cells)
 
 
 def _has_row_names(table: Table) -> bool:
@@ -54,8 +87,7 @@ def _has_row_names(table: Table) -> bool:
     # Whole numbers without a repeat, beside and below an empty corner, are names.
     margins = side, table.cells[0, 1:]
     return bool(corner.is_empty) and all(
-        (cells.is_whole | cells.is_text).all() and len(set(cells.texts())) == len(cells)
-        for cells in margins
+        (cells.is_whole | cells.is_text).all() and _are_distinct(cells) for cells in margins
     )
 
 

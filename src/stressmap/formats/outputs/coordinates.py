@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
+from ...constraining.saving import saved
 from ...matching import escape_formula
 from ...problem import Problem
 from ...solving.result import Layout, axis_names
@@ -76,6 +77,8 @@ def layout_facts(result: Layout) -> dict[str, Any]:
     if result.eigenvalues is not None and result.explained is not None:
         facts["eigenvalues"] = result.eigenvalues.tolist()
         facts["explained"] = result.explained.tolist()
+    if result.constraints:
+        facts["constraints"] = [saved(own, result.problem) for own in result.constraints]
     return facts | {
         "details": dict(result.details),
         "settings": dict(result.settings),

@@ -9,6 +9,7 @@ from ...arrays import Array
 from ...columns.names import names_a_class, names_the_rows
 from ...errors import InputError
 from ...kernels.jit import as_python
+from ...problem.partial.signs import BOUND
 from ...runtime import memory
 from ..checks import first_true
 from ..document import Document
@@ -128,7 +129,11 @@ def _count_filled(cells: list[str]) -> int:
 
 def _has_decimal_commas(words: list[list[str]]) -> bool:
     """Whether lines such as "1,5 2,25" are numbers between spaces rather than CSV."""
-    is_number = NumberStyle(",").is_number
+
+    def is_number(word: str) -> bool:
+        bound = BOUND.fullmatch(word)
+        return NumberStyle(",").is_number(bound[2] if bound else word)
+
     if len(words) < 2 or not all(
         len(row) > 1 and is_number(row[-1]) and not row[-2].endswith(",") for row in words[1:]
     ):
