@@ -25,6 +25,8 @@ class Cluster(Stored, stored_as="DOT cluster"):
     has_label: bool
     end: int
     """Where its last closing brace is in the text."""
+    name: str = ""
+    """Its label, or else its id."""
 
 
 @dataclass

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..matching import match
 from ..problem import Problem
 from ..problem.nodes import as_list, is_keyed, per_node
+from .clusters import CLUSTER, has_clusters, innermost_clusters
 from .communities import communities
 
 
@@ -42,9 +43,11 @@ class NodeAttributes(Mapping[str, list[Any]]):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.derived: dict[str, Callable[[Problem], list[int]]] = {"component": _components}
+        self.derived: dict[str, Callable[[Problem], list[Any]]] = {"component": _components}
         if problem.edges is not None:
             self.derived |= {"degree": degrees, "community": communities}
+        if has_clusters(problem):
+            self.derived[CLUSTER] = innermost_clusters
         self.names = dict.fromkeys([*problem.attributes, *self.derived])
 
     def __getitem__(self, name: str) -> list[Any]:

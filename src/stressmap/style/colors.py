@@ -11,6 +11,7 @@ from matplotlib.colors import is_color_like, to_hex, to_rgba, to_rgba_array
 from ..arrays import Array
 from ..columns.names import names_a_class, names_a_measure
 from ..errors import InputError
+from ..nodes.classes import classify
 from ..nodes.values import Values
 from ..problem.nodes import is_unknown
 from .description import Classes, Coloring, ColorScale, Entry, Legend
@@ -23,8 +24,6 @@ MOST_NUMBERED_CLASSES = 10
 MOST_CONSECUTIVE_CLASSES = 30
 # In an attribute these are classes, although matplotlib knows them as colours.
 _SHORT_COLOR = re.compile(r".|C[0-9]+")
-_DIGITS = re.compile("([0-9]+)")
-_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 
 
 def is_a_color(value: Any) -> bool:
@@ -74,16 +73,6 @@ def color_by_class(values: Values, palette: Palette) -> Coloring:
         legend.append(" or ".join(in_grey))
     rgba = np.vstack((colors, to_rgba(UNKNOWN)))
     return Coloring(rgba[slots[codes]], values.title, Classes(names, codes, slots, rgba, legend))
-
-
-def classify(values: Values) -> tuple[list[str], Array]:
-    """The names of the classes in their order, and the codes as `Classes` has them."""
-    own = [None if is_unknown(value) else class_name(value) for value in values.items]
-    rank = {class_name(value): place for place, value in enumerate(values.order or ())}
-    known = [name for name in dict.fromkeys(own) if name is not None]
-    names = sorted(known, key=lambda name: (rank.get(name, 0), _natural_order(name)))
-    code_of: dict[str | None, int] = {name: code for code, name in enumerate(names)}
-    return names, np.array([code_of.get(name, len(names)) for name in own], np.intp)
 
 
 def legends_of(coloring: Coloring, mark: Literal["disc", "line", "outline"]) -> list[Legend]:
@@ -168,16 +157,3 @@ def _continuous(values: Values, palette: Palette) -> Array | None:
     is_consecutive = (distinct[1:] == distinct[:-1] + 1).all()
     are_few_and_repeated = len(distinct) <= min(MOST_CONSECUTIVE_CLASSES, len(finite) - 1)
     return None if is_consecutive and are_few_and_repeated else numbers
-
-
-def class_name(value: Any) -> str:
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-
-
-def _natural_order(name: str) -> tuple[float, list[Any]]:
-    """Numbers by value, and then other names by the alphabet, with "site 2" before "site 10"."""
-    if _NUMBER.fullmatch(name):
-        return float(name), []
-    parts: list[Any] = _DIGITS.split(name.lower())
-    parts[1::2] = map(float, parts[1::2])
-    return np.inf, parts

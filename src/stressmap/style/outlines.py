@@ -5,8 +5,9 @@ from matplotlib.colors import to_rgba
 
 from ..arrays import Array
 from ..errors import InputError
+from ..nodes.classes import classify
 from ..nodes.values import Values
-from .colors import classify, color_by_class, legends_of
+from .colors import color_by_class, legends_of
 from .description import Coloring, Legend, Outline
 from .palettes import Palette
 from .text import shortened

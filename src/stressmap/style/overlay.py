@@ -8,9 +8,9 @@ from matplotlib.colors import to_rgba
 
 from ..arrays import Array
 from ..errors import InputError
+from ..nodes.classes import class_name
 from ..ordination import feature_scores, fit_variables
 from ..solving.result import Layout
-from .colors import class_name
 from .description import Coloring, Entry, Legend, Marker, Overlay
 from .nodes import centre_of, remoteness
 from .text import shortened

@@ -36,6 +36,7 @@ class _Subgraph:
     members: dict[str, None] = field(default_factory=dict)
     children: dict[str, "_Subgraph"] = field(default_factory=dict)
     end: int = 0
+    identity: str = ""
 
     def defaults(self, owner: str) -> dict[str, Any]:
         return (self.parent.defaults(owner) if self.parent else {}) | self.own[owner]
@@ -114,7 +115,8 @@ class Parser:
             has_label = bool(cluster.defaults("graph").get("label"))
             members = [row[name] for name in cluster.members]
             parent = None if outer is None else place[outer]
-            clusters.append(Cluster(members, parent, has_label, cluster.end))
+            title = str(cluster.own["graph"].get("label") or cluster.identity)
+            clusters.append(Cluster(members, parent, has_label, cluster.end, title))
         return clusters
 
     def error(self, message: str) -> InputError:
@@ -208,6 +210,7 @@ class Parser:
             return inner
         is_new = graph.children.setdefault(name.identity, inner) is inner
         if is_new and name.identity.startswith("cluster"):
+            inner.identity = name.identity
             self.clusters.append(inner)
         return graph.children[name.identity]
 
