@@ -44,6 +44,13 @@ class BoundedSource(ListedSource, stored_as="list with bounds"):
     def known_senses(self) -> Array:
         return self.senses[self._tails() < self.indices]
 
+    def without_bounds(self) -> ListedSource:
+        first, second, block = self.known_pairs()
+        kept = self.known_senses() == EXACT
+        return ListedSource.from_pairs(
+            self.n, first[kept], second[kept], block.cells(kept), self.factor_unit
+        )
+
     def measured_counts(self) -> Array:
         """How many of each node's distances are more than bounds."""
         return np.bincount(self._tails()[self.senses == EXACT], minlength=self.n)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from ..arrays import Array, rows_of_lists
+from ..arrays import Array, groups_by_size, rows_of_lists
 from ..runtime.job import Job
 from .matrix import MatrixSource
 from .pairs import Pairs
@@ -72,16 +72,16 @@ class ListedSource(Source, stored_as="list of pairs"):
         seconds = []
         distances = []
         factors = []
-        source = source.in_memory()
-        for batch in source.batches():
-            block = source.rows(batch)
-            is_upper = batch[:, None] < np.arange(source.n)
-            rows, columns = np.nonzero((block.distances >= 0) & is_upper)
-            firsts.append(batch[rows])
-            seconds.append(columns)
-            distances.append(block.distances[rows, columns])
-            if block.factors is not None:
-                factors.append(block.factors[rows, columns])
+        for nodes, part in _parts(source.in_memory()):
+            for batch in part.batches():
+                block = part.rows(batch)
+                is_upper = batch[:, None] < np.arange(part.n)
+                rows, columns = np.nonzero((block.distances >= 0) & is_upper)
+                firsts.append(nodes[batch[rows]])
+                seconds.append(nodes[columns])
+                distances.append(block.distances[rows, columns])
+                if block.factors is not None:
+                    factors.append(block.factors[rows, columns])
         block = Block(np.concatenate(distances), np.concatenate(factors) if factors else None)
         first = np.concatenate(firsts)
         second = np.concatenate(seconds)
@@ -193,3 +193,12 @@ class ListedSource(Source, stored_as="list of pairs"):
         factors = np.zeros(shape)
         factors[rows, columns] = self.factors[slots]
         return Block(distances, factors)
+
+
+def _parts(source: Source) -> list[tuple[Array, Source]]:
+    """Nodes with their source. One without missing pairs gives rows only within a component."""
+    membership = np.zeros(source.n, np.intp) if source.has_missing else source.components()
+    if not membership.any():
+        return [(np.arange(source.n), source)]
+    components = [nodes for groups in groups_by_size(membership) for nodes in groups]
+    return [(nodes, source.subset(nodes)) for nodes in components]

@@ -131,6 +131,10 @@ class Source(ABC, Stored):
         """The same distances, made ready for a pass over all pairs."""
         return self
 
+    def without_bounds(self) -> "Source":
+        """The same nodes, with only the distances that were measured."""
+        return self
+
     def merged_roughly(self, power: int, masses: Array, job: Job) -> "tuple[Source, Array] | None":
         """As `merged`, without a pass over all pairs, and so perhaps not all duplicates."""
         return self.merged(power, masses, job)

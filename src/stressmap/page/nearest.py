@@ -21,7 +21,7 @@ def nearest_items(problem: Problem) -> Array:
         if count == 0:
             continue
         for nodes in groups:
-            source = problem.objective.source.subset(nodes).in_memory()
+            source = problem.objective.source.subset(nodes).without_bounds().in_memory()
             for batch in source.batches():
                 found = _nearest_columns(source.rows(batch).distances, batch, count)
                 nearest[nodes[batch], :count] = nodes[found]

@@ -85,7 +85,7 @@ def without_zero_pairs(source: Source) -> Source:
     else:
         memory.require(
             BYTES_PER_PAIR * source.n**2 // 2,
-            f"laying out {source.n:,} items of which duplicates are pinned apart",
+            f"laying out {source.n:,} items of which duplicates may have to part",
             'Pin duplicates to one place, or use weighting="absolute".',
         )
         listed = ListedSource.from_source(source)
