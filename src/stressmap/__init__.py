@@ -17,6 +17,9 @@ Input
     take Python objects, and `read` takes a file.
 Laying out
     `layout`, and `layout_many` for many inputs. `stressmap.methods` has the algorithms.
+Shaping a map
+    `layout` takes the constraints `Flow`, `Radial`, `Groups` and `Separation`, or a `Constraint`
+    of your own.
 A network that changes
     `layout_series` lays out all its steps in one frame, for `plot_series` and `write_series`.
 Judging a map
@@ -50,6 +53,7 @@ if TYPE_CHECKING:
     from .adjusting.alignment import align
     from .api import layout, layout_many, place, remove_overlaps
     from .certifying import Certificate, certify
+    from .constraining import Conditions, Constraint, Flow, Groups, Radial, Separation
     from .diagnosing import Diagnosis, diagnose
     from .drawing import plot
     from .formats import read, write
@@ -65,13 +69,19 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Certificate",
+    "Conditions",
+    "Constraint",
     "Diagnosis",
+    "Flow",
+    "Groups",
     "InputError",
     "Layout",
     "Note",
     "Problem",
     "Progress",
+    "Radial",
     "Score",
+    "Separation",
     "TooLargeError",
     "__version__",
     "align",
@@ -101,11 +111,17 @@ __all__ = [
 # Loaded on first use, so that `stressmap --help` waits for neither Numba nor matplotlib.
 _MODULE_OF = {
     "Certificate": "certifying",
+    "Conditions": "constraining",
+    "Constraint": "constraining",
     "Diagnosis": "diagnosing",
+    "Flow": "constraining",
+    "Groups": "constraining",
     "Layout": "solving",
     "Problem": "problem",
     "Progress": "runtime.progress",
+    "Radial": "constraining",
     "Score": "solving",
+    "Separation": "constraining",
     "align": "adjusting.alignment",
     "certify": "certifying",
     "diagnose": "diagnosing",
@@ -145,7 +161,8 @@ def __dir__() -> list[str]:
 
 def _restore(name: str, version: int) -> Any:
     """Every pickle of ours names this function, so it must keep its name and its place."""
-    from . import formats, ordination, pickling  # noqa: F401 (they bring in every stored class)
+    # These bring in every stored class.
+    from . import constraining, formats, ordination, pickling  # noqa: F401
 
     return pickling.empty_object(name, version)
 

@@ -24,6 +24,9 @@ from .aliases import (
     Ties,
 )
 from .arrays import Array
+from .constraining import Constraint
+from .constraining.pipeline import solve_constrained
+from .constraining.system import checked_constraints
 from .errors import InputError, note, whole_number
 from .formats import read
 from .formats.newcomers import read_newcomers
@@ -63,6 +66,7 @@ def layout(
     progress: bool | Callback | None = None,
     init: Layout | Positions | Path | None = None,
     pinned: Layout | Positions | Path | None = None,
+    constraints: Constraint | Iterable[Constraint] | None = None,
     scaling: Scaling = "ratio",
     ties: Ties = "primary",
     executor: Executor | None = None,
@@ -103,6 +107,9 @@ def layout(
         result stays in this frame.
     pinned : Layout, array-like of shape (n, dim), mapping, DataFrame or path, optional
         Where some nodes must end, in the input's units. A NaN coordinate leaves that axis free.
+    constraints : Constraint or list of them, optional
+        What the map must meet exactly, such as `Flow()`, `Radial(center)`, `Groups(by)` and
+        `Separation(a, b, axis, gap)`. They take up to 20,000 nodes, and need ratio scaling.
     scaling : {"ratio", "interval", "ordinal"}, default "ratio"
         What the map must keep of the distances: their ratios, their differences, or only their
         order, which is non-metric MDS.
@@ -120,7 +127,7 @@ def layout(
     Raises
     ------
     InputError
-        If the input or an argument is bad.
+        If the input or an argument is bad, or the constraints cannot be met.
     TooLargeError
         If the job would not fit in memory.
 
@@ -162,7 +169,8 @@ def layout(
     [0.0, 4.0]
     """
     chosen = resolve(method).at_effort(checked_effort(effort))
-    problem = with_scaling(_as_problem(data), scaling, ties)
+    problem = with_scaling(as_problem(data), scaling, ties)
+    constraints = checked_constraints(constraints)
     anchors = None
     if init is not None or pinned is not None:
         dim = whole_number("dim", dim)
@@ -172,7 +180,20 @@ def layout(
             pins=_positions("pinned", pinned, problem, dim, allow_unknown=False),
         )
     with start_job(threads, progress, time_limit, executor) as job:
-        result = solve(problem, dim, chosen, restarts, seed, job, anchors)
+        if constraints:
+            result = solve_constrained(
+                problem,
+                dim,
+                chosen,
+                constraints,
+                effort=effort,
+                restarts=restarts,
+                seed=seed,
+                job=job,
+                anchors=anchors,
+            )
+        else:
+            result = solve(problem, dim, chosen, restarts, seed, job, anchors)
     return _finished(result, chosen, effort, restarts, time_limit)
 
 
@@ -248,13 +269,13 @@ def layout_many(
     problems = []
     for index, data in enumerate(inputs):
         with naming_input(index):
-            problems.append(with_scaling(_as_problem(data), scaling, ties))
+            problems.append(with_scaling(as_problem(data), scaling, ties))
     with start_job(threads, progress, time_limit, executor) as job:
         results = solve_many(problems, dim, chosen, restarts, random_entropy(seed), job)
     return [_finished(result, chosen, effort, restarts, time_limit) for result in results]
 
 
-def _as_problem(data: Any) -> Problem:
+def as_problem(data: Any) -> Problem:
     if isinstance(data, str | os.PathLike):
         return read(data)
     if isinstance(data, Problem):
@@ -309,7 +330,10 @@ def place(
             A table with the same features. A DataFrame's columns are matched by name.
         distances, similarities
             A row for each new item and a column for each old one, with NaN where unknown; a
-            DataFrame with some old labels as columns; or {new: {old: value}}.
+            DataFrame with some old labels as columns; or {new: {old: value}}. A distance may be
+            a bound, written as text such as ">4".
+        rectangle
+            Likewise, with a column for each of its columns.
         graph
             Edges as (a, b) or (a, b, length), {new: neighbours}, a graph, or a Problem. Nodes
             that are not on the map are the new ones, in order of appearance.
@@ -364,7 +388,8 @@ def remove_overlaps(
     Parameters
     ----------
     result : Layout
-        A map of up to 20,000 nodes. Its pinned nodes stay where they are.
+        A map of up to 20,000 nodes. Its pinned nodes stay where they are, and it goes on
+        meeting its constraints.
     sizes : float, tuple, sequence, mapping or str, optional
         In the map's units. A number is the diameter of discs, and a tuple the (width, height) of
         boxes. A sequence, a mapping by label or an attribute's name gives either for each node.
@@ -381,7 +406,7 @@ def remove_overlaps(
     Warns
     -----
     Note
-        If pins keep some nodes overlapping.
+        If pins or constraints keep some nodes overlapping.
 
     See Also
     --------

@@ -104,6 +104,7 @@ def _assemble(origin: Origin, network: Network, labels: list[Hashable], options:
     values = None
     if options.directed is not None:
         network.links.directed = bool(options.directed)
+        network.links.may_be_directed = False
     if options.edge_column:
         values = _edge_values(network, options.edge_column)
     elif network.has_lengths and options.length is not False:

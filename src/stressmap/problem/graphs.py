@@ -51,12 +51,16 @@ def parse_graph(graph: Any, length: Any, strength: Any) -> Parsed:
     return parsed
 
 
-def parse_edges(edges: Any, lengths: Any, strengths: Any, labels: Any) -> Parsed:
+def parse_edges(
+    edges: Any, lengths: Any, strengths: Any, labels: Any, *, directed: bool | None = None
+) -> Parsed:
+    if directed not in (None, True, False):
+        raise InputError(f"directed must be True, False or None, not {directed!r}")
     _refuse_both(lengths, strengths)
     names, ends = _number_ends(edges)
     if labels is not None:
         names, ends = _declare_nodes(names, ends, labels)
-    links = Links(ends, may_be_directed=True)
+    links = Links(ends, directed=bool(directed), may_be_directed=directed is None)
     values = strengths if lengths is None else lengths
     if values is not None:
         what = "strength" if lengths is None else "length"

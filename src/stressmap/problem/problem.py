@@ -192,6 +192,7 @@ class Problem(Stored, stored_as="problem"):
         lengths: ArrayLike | None = None,
         *,
         strengths: ArrayLike | None = None,
+        directed: bool | None = None,
         model: Model = "paths",
         weighting: Weighting | None = None,
         node_weights: PerNode | None = None,
@@ -209,6 +210,9 @@ class Problem(Stored, stored_as="problem"):
             Each edge's length. The default is 1.
         strengths : array_like of shape (m,), optional
             In place of `lengths`, if a larger value means closer. The length is 1 / strength.
+        directed : bool, optional
+            Whether each edge runs from its first end to its second. That gives pictures their
+            arrows, and a `Flow` its direction. The distances ignore it.
         model : {"paths", "neighbours", "resistance"}, default "paths"
             What the distances are, as in `from_graph`.
         weighting : {"relative", "absolute", "sammon"}, optional
@@ -244,7 +248,7 @@ class Problem(Stored, stored_as="problem"):
         >>> problem.distances()[0]
         array([0. , 1.5, 3.5])
         """
-        parsed = parse_edges(edges, lengths, strengths, labels)
+        parsed = parse_edges(edges, lengths, strengths, labels, directed=directed)
         parsed.use_model(model)
         return cls(**parsed.finished("graph", weighting, node_weights, attributes))
 

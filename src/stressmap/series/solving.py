@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..aliases import Effort, Seed
-from ..api import Input, _as_problem
+from ..api import Input, as_problem
 from ..arrays import Array
 from ..errors import InputError, TooLargeError, counted, note, whole_number
 from ..methods import resolve
@@ -179,7 +179,7 @@ def _steps(inputs: Any) -> tuple[list[Hashable], list[Problem]]:
         require_step_count(len(names) + 1)
         names.append(name)
         try:
-            problems.append(with_scaling(_as_problem(data), "ratio", "primary"))
+            problems.append(with_scaling(as_problem(data), "ratio", "primary"))
         except InputError as error:
             raise type(error)(f"step {name!r}: {error}") from None
     return names, problems

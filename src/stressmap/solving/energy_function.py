@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..distances.listed import ListedSource
-from ..distances.ring import require_ring_memory
+from ..distances.ring import LARGEST_SQUARE, require_ring_memory
 from ..distances.source import SMALL, Source
 from ..problem import Problem
 from ..runtime.job import Job
@@ -78,7 +78,7 @@ class EnergyFunction:
     def evaluate(self, coords: Array, job: Job, active: Array | None = None) -> tuple[Array, Array]:
         """The (runs, components) energies and the gradients of (runs, dim, n) coordinates.
 
-        Runs that are not `active` get zeros.
+        They may have any number of axes. Runs that are not `active` get zeros.
         """
         if active is not None and not active.all():
             energies = np.zeros((len(coords), self.components))
@@ -102,6 +102,8 @@ class _Part:
         self.task = prepared.task
         if len(prepared.solved_as) > 1:  # identical components may now lie differently
             self.task = self.task.select(prepared.solved_as)  # type: ignore[attr-defined]
+        self.tasks = {self.task.dim: self.task}
+        """By the number of axes. They share the pairs."""
         self.nodes = prepared.nodes
         self.components = membership[self.nodes[:, 0]]
         self.scales = (unit / prepared.units)[:, None, None]
@@ -115,6 +117,14 @@ class _Part:
     def evaluate(self, coords: Array, job: Job) -> tuple[Array, Array]:
         own = coords[:, :, self.nodes].swapaxes(1, 2)
         own = (own - own[..., :1]) * self.scales  # near the origin, where float32 is precise
-        energies, gradients = self.task.evaluate(own, job)
+        dim = coords.shape[1]
+        if dim not in self.tasks:
+            self.tasks[dim] = self.task.changed(dim=dim)
+        task = self.tasks[dim]
+        if len(own) > 1 and task.n > LARGEST_SQUARE:  # a run then repays handing it to a thread
+            by_run = job.map(lambda run: task.evaluate(run, job), list(own))
+            energies, gradients = map(np.array, zip(*by_run, strict=True))
+        else:
+            energies, gradients = task.evaluate(own, job)
         gradients *= self.energy_scales[:, None, None] * self.scales
         return energies * self.energy_scales, gradients.swapaxes(1, 2)

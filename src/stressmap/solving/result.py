@@ -68,6 +68,9 @@ class Layout(Stored, stored_as="layout"):
         without a positive one is not used, and has 0. None unless the axes are exact eigenvectors.
     explained : ndarray of shape (dim,) or None
         Each of those as a fraction of the trace, which is the sum of all eigenvalues.
+    constraints : tuple of Constraint
+        Those that the map meets. `details` then has "free_energy", the energy without them, and
+        "constraint_cost", the stress that they add.
 
     See Also
     --------
@@ -103,6 +106,7 @@ class Layout(Stored, stored_as="layout"):
     notes: tuple[str, ...] = ()
     eigenvalues: Array | None = None
     explained: Array | None = None
+    constraints: tuple[Any, ...] = ()
 
     @property
     def labels(self) -> list[Hashable]:

@@ -22,7 +22,7 @@ FORMAT = "stressmap-layout"
 FORMAT_VERSION = 1
 # Unquoted, a label with one of these would read as a comment, or split where another separator is
 # expected.
-_NEEDS_QUOTES = re.compile(r"[#%,;|\t\r]")
+NEEDS_QUOTES = re.compile(r"[#%,;|\t\r]")
 
 
 def to_csv(result: Layout, delimiter: str = ",") -> bytes:
@@ -39,7 +39,7 @@ def labelled_table(
     rows = (values + 0.0).tolist()  # the sum turns -0.0 into 0.0
     for label, row in zip(labels, rows, strict=True):
         cell = escape_formula(label)
-        writer = quoting if _NEEDS_QUOTES.search(cell) else plain
+        writer = quoting if NEEDS_QUOTES.search(cell) else plain
         writer.writerow([cell, *row])
     return out.getvalue().encode(errors="backslashreplace")
 

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Hashable, Sequence
 
-from ...formats.outputs.coordinates import _NEEDS_QUOTES
+from ...formats.outputs.coordinates import NEEDS_QUOTES
 from ...matching import escape_formula
 from ...solving.result import Layout, axis_names
 
@@ -20,6 +20,6 @@ def series_table(names: Sequence[Hashable], layouts: Sequence[Layout], delimiter
         step = escape_formula(name)
         for label, row in zip(layout.labels, (layout.coords + 0.0).tolist(), strict=True):
             cell = escape_formula(label)
-            writer = quoting if _NEEDS_QUOTES.search(step + cell) else plain
+            writer = quoting if NEEDS_QUOTES.search(step + cell) else plain
             writer.writerow([step, cell, *row])
     return out.getvalue().encode(errors="backslashreplace")

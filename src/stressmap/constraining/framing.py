@@ -1,0 +1,75 @@
+"""Orienting and packing a map without undoing its constraints."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..arrays import Array
+from ..methods.core.procrustes import superimposed
+from ..methods.core.task import Anchors
+from ..solving.arranging.framing import arrange
+from .kinds.radial import Radial
+from .protocol import Constraint
+from .starts import body_centres
+from .system import System
+
+
+def framed(
+    system: System, coords: Array, start: Array | None, constraints: Iterable[Constraint]
+) -> Array:
+    """From (dim, n) positions to the finished (n, dim) map. `start` is the user's, as (dim, n).
+
+    `arrange` takes bodies for components. One that may not be turned is shown to it as having a
+    start, and one that may not be shifted as being pinned.
+    """
+    bodies = system.bodies[: system.n]
+    start = np.full(coords.shape, np.nan) if start is None else start
+    is_pinned = _any_in_body(bodies, ~np.isnan(system.pins))
+    is_started = _any_in_body(bodies, ~np.isnan(start))
+    is_movable = ~(is_pinned | system.is_placed)
+    # Bodies that cover each other are packed, so all that are not anchored go to one place first.
+    coords = coords - (is_movable & ~is_started)[bodies] * body_centres(bodies, coords)
+    for body in np.flatnonzero(is_movable & is_started & system.is_held):
+        own = bodies == body
+        coords[:, own] = _moved_to(coords[:, own], start[:, own], turns=not system.is_turned[body])
+
+    is_kept = (is_started | system.is_turned)[bodies]
+    anchors = Anchors(
+        start=np.where(is_kept, coords, np.nan).T,
+        pins=np.where(system.is_placed[bodies], coords, system.pins).T,
+    )
+    radials = [constraint for constraint in constraints if isinstance(constraint, Radial)]
+    arranged = _arranged_around_rings(system, coords.T, anchors, radials)
+    if radials and is_movable.all() and not is_started.any():
+        arranged -= radials[0].rings(system.problem, arranged).centre
+    return arranged
+
+
+def _any_in_body(bodies: Array, is_given: Array) -> Array:
+    return np.bincount(bodies, is_given.any(axis=0)) > 0
+
+
+def _moved_to(coords: Array, start: Array, *, turns: bool) -> Array:
+    if turns:
+        return superimposed(coords, start)
+    counts = np.maximum((~np.isnan(start)).sum(axis=1, keepdims=True), 1)
+    return coords + np.nansum(start - coords, axis=1, keepdims=True) / counts
+
+
+def _arranged_around_rings(
+    system: System, coords: Array, anchors: Anchors, radials: list[Radial]
+) -> Array:
+    """Other bodies must stay outside the rings, so those get the corners of a box around them."""
+    bodies = system.bodies[: system.n]
+    for radial in radials if bodies.any() else ():
+        rings = radial.rings(system.problem, coords[: system.n])
+        held = np.flatnonzero(system.is_held[bodies[: system.n]])
+        nearest = held[np.linalg.norm(coords[held] - rings.centre, axis=1).argmin()]
+        signs = np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
+        corners = np.tile(rings.centre, (len(signs), 1))
+        corners[:, :2] += rings.radii.max(initial=0) * signs[:, : system.dim]
+        coords = np.concatenate((coords, corners))
+        bodies = np.append(bodies, [bodies[nearest]] * len(corners))
+        anchors = Anchors(*(np.concatenate((given, np.nan * corners)) for given in anchors))
+    gap = system.problem.objective.source.spacing
+    return np.ascontiguousarray(arrange(coords.copy(), bodies, anchors, gap)[: system.n])

@@ -1,0 +1,117 @@
+"""From a layout that nearly meets the conditions to one that does, or to a refusal."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, listing
+from ..runtime.job import Job, start_job
+from .descent import Goal, Runs, descend
+from .system import System
+
+# The conditions are met to within this share of the map's size, which is near what rounding allows.
+EXACT = 1e-12
+# Where conditions only just allow a map, the descent is slow, and this share of the usual length
+# must do.
+NEARLY_EXACT = 1e-8
+# The L-BFGS steps between two checks of all conditions.
+STEPS = 40
+# The most such rounds, which bounds the wait for a refusal.
+MOST_ROUNDS = 200
+# The descent has stalled once so many rounds in a row leave this share of the squared error.
+PATIENCE = 4
+STALLED = 0.9
+# A refusal names the nodes of the conditions whose error is at least this share of the largest.
+NAMED_SHARE = 0.3
+
+
+def require_consistent(system: System) -> None:
+    """Refuse at once what no map can meet, as far as an exact method can tell."""
+    for arcs in system.arcs:
+        if nodes := arcs.conflict():
+            raise InputError(f"{_subject(system, nodes)} contradict each other")
+
+
+def meet(system: System, points: Array, stiffness: Array, free: Array | None = None) -> Array:
+    """Move (dim, points) positions until they meet the conditions, or can come no nearer.
+
+    This runs to its end even after a stop, since a map that breaks them is of no use.
+    """
+
+    def no_goal(coords: Array, active: Array) -> tuple[Array, Array]:
+        return np.zeros((len(coords), system.problem.components)), np.zeros(coords.shape)
+
+    goal = Goal(no_goal, stiffness)
+    if free is None:
+        points = points.copy()
+        for arcs in system.arcs:
+            values = points[arcs.axis, : system.n]
+            values[:] = arcs.nearest(values[None], stiffness, np.zeros((1, len(arcs))))[0]
+        points = system.pinned(points)
+    squares = []
+    with start_job(threads=1) as job:
+        for _ in range(MOST_ROUNDS):
+            errors = np.concatenate(system.errors(points))
+            squares.append(errors @ errors)
+            is_stalled = len(squares) > PATIENCE and squares[-1] > STALLED * squares[-1 - PATIENCE]
+            if is_stalled or errors.max() <= EXACT * _size(system, points):
+                break
+            points = _round(system, goal, points, free, job)
+    return points
+
+
+def fitted_guides(system: System, coords: Array) -> Array:
+    """(dim, points), for (dim, n) positions that stay as they are."""
+    only_guides = np.tile(np.arange(system.points) >= system.n, (system.dim, 1))
+    return meet(system, system.with_guides(coords), np.ones(system.n), free=only_guides)
+
+
+def _round(system: System, goal: Goal, points: Array, free: Array | None, job: Job) -> Array:
+    runs = Runs.starting(system, points[None])
+    return descend(
+        system, goal, runs, strength=1, steps=STEPS, job=job, free=free, holds_guides=False
+    ).points[0]
+
+
+def _size(system: System, points: Array) -> float:
+    return max(abs(points[:, : system.n]).max(), system.length)
+
+
+def unmet_bodies(system: System, points: Array) -> Array:
+    """For each body, whether it breaks a condition."""
+    allowed = max(NEARLY_EXACT * system.length, EXACT * _size(system, points))
+    is_unmet = np.zeros(len(system.is_held), bool)
+    for family, errors in zip(system.families, system.errors(points), strict=True):
+        is_unmet[system.bodies[family.nodes[0, errors > allowed]]] = True
+    return is_unmet
+
+
+def refusal(system: System, points: Array) -> InputError:
+    """For positions that `meet` could bring no nearer."""
+    errors = system.errors(points)
+    largest = max(own.max() for own in errors)
+    names = []
+    nodes = []
+    for family, own in zip(system.families, errors, strict=True):
+        broken = np.flatnonzero(own >= NAMED_SHARE * largest)
+        if len(broken):
+            names.append(family.name)
+            nodes += family.nodes[:, broken[np.argsort(-own[broken])]].T.ravel().tolist()
+    # Pinned nodes that share a guide with those hold it in place.
+    is_pinned: Any = ~np.isnan(system.pins).all(axis=0)
+    guides = [node for node in nodes if node >= system.n]
+    for family in system.families:
+        sharing = family.owners[np.isin(family.nodes, guides).any(axis=0)]
+        nodes += sharing[is_pinned[sharing]].tolist()
+    nodes = [node for node in dict.fromkeys(nodes) if node < system.n]
+    return InputError(
+        f"no map was found that meets {_subject(system, nodes)}; the nearest one breaks "
+        f"{' and '.join(dict.fromkeys(names))} by {largest:.3g}"
+    )
+
+
+def _subject(system: System, nodes: list[int]) -> str:
+    has_pins = not np.isnan(system.pins[:, nodes]).all()
+    labels = listing(system.problem.labels[node] for node in nodes)
+    return f"the constraints {'and pins ' * has_pins}on {labels}"

@@ -1,0 +1,109 @@
+"""The term that one round of the augmented Lagrangian method adds for a family of conditions.
+
+A condition with the value v adds weight * (v + shift - clipped)^2, where `clipped` is v + shift put
+within its limits. The shift is the condition's multiplier over its weight. Since the multiplier
+learns the force that the condition needs, the weight need not grow without end.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from .family import Family
+from .measures import TINY
+
+# A round takes all broken conditions, and the tightest others up to so many for each node. Each
+# costs time in every step, and one that is left out may be broken before the next round.
+CONDITIONS_PER_NODE = 3
+
+
+class Penalty:
+    """The conditions that matter at (runs, dim, points) positions, in one list for all runs."""
+
+    def __init__(
+        self, family: Family, points: Array, multipliers: Array, stiffness: Array, strength: float
+    ) -> None:
+        """`multipliers` are (runs, conditions), and `stiffness` is each node's.
+
+        At a `strength` of 1, a condition resists a move as much as its nodes' own energy does.
+        """
+        self.family = family
+        count = points.shape[2]
+        self.runs, self.conditions = np.nonzero(
+            _chosen(family, points, multipliers, len(stiffness))
+        )
+        self.nodes = family.nodes[:, self.conditions]
+        self.least = family.least[self.conditions]
+        self.most = family.most[self.conditions]
+        self.address(np.arange(count), points.shape)
+
+        values, gradients = family.measured(points.take(self.cells))
+        squares = np.empty(self.cells.shape)
+        for end, gradient in enumerate(gradients):
+            squares[end] = gradient**2
+        slopes = squares.sum(axis=1)
+        mobilities = np.append(1 / stiffness, np.zeros(count - len(stiffness)))
+        # Where a measure is flat, as at the centre of a circle, the mean slope stands in for it.
+        yielding = (slopes * mobilities[self.nodes]).sum(axis=0)
+        usual = yielding.mean() if yielding.any() else mobilities.max()
+        self.weights = strength / np.where(yielding > TINY, yielding, usual)
+        self.shifts = multipliers[self.runs, self.conditions] / self.weights
+        is_active = (self._excess(values) != 0) | (self.least == self.most)
+        self.curvatures = self.weights * is_active * squares
+        """Like `cells`: what each condition adds to the stiffness of each of its coordinates."""
+        self.guide_curvatures = self.weights * slopes
+        """(k, conditions): the same in any direction, and whether it is active or not."""
+
+    def address(self, columns: Array, shape: tuple[int, ...]) -> None:
+        """From now on, positions have this shape, with each point in one of these columns."""
+        _, all_axes, count = shape
+        axes = np.arange(self.family.dim)[:, None]
+        self.cells = (self.runs * all_axes + axes) * count + columns[self.nodes][:, None]
+        """(k, dim, conditions): where each coordinate lies in the flattened positions."""
+
+    def _excess(self, values: Array) -> Array:
+        shifted = values + self.shifts
+        return shifted - np.minimum(np.maximum(shifted, self.least), self.most)
+
+    def add_curvatures(self, points: Array, curvatures: Array, stiffest: Array) -> None:
+        """To roughly half the Hessian's diagonal, and to each point's stiffest condition."""
+        added = np.bincount(self.cells.ravel(), self.curvatures.ravel(), points.size)
+        curvatures += added.reshape(points.shape)
+        np.maximum.at(stiffest.ravel(), self.cells[:, 0].ravel(), self.guide_curvatures.ravel())
+
+    def add_to(self, points: Array, totals: Array, gradients: Array) -> None:
+        """Add each run's penalty, and its gradient."""
+        values, slopes = self.family.measured(points.take(self.cells))
+        excess = self._excess(values)
+        forces = self.weights * excess
+        totals += np.bincount(self.runs, forces * excess, len(points))
+        forces *= 2
+        parts = np.empty(self.cells.shape)
+        for end, slope in enumerate(slopes):
+            np.multiply(slope, forces, out=parts[end])
+        added = np.bincount(self.cells.ravel(), parts.ravel(), points.size)
+        gradients += added.reshape(points.shape)
+
+    def settle(self, points: Array, bodies: Array, scores: Array) -> Array:
+        """The (runs, conditions) multipliers for the next round.
+
+        The (runs, bodies) `scores` get an estimate of what meeting the conditions will still cost.
+        """
+        excess = self._excess(self.family.measured(points.take(self.cells))[0])
+        costs = self.weights * (excess**2 - self.shifts**2)
+        cells = self.runs * scores.shape[1] + bodies[self.nodes[0]]
+        scores += np.bincount(cells, costs, scores.size).reshape(scores.shape)
+        multipliers = np.zeros((len(points), len(self.family)))
+        multipliers[self.runs, self.conditions] = self.weights * excess
+        return multipliers
+
+
+def _chosen(family: Family, points: Array, multipliers: Array, n: int) -> Array:
+    """(runs, conditions): which are worth evaluating in this round."""
+    chosen = np.ones(multipliers.shape, bool)
+    most = CONDITIONS_PER_NODE * n
+    for run in range(len(points)) if len(family) > most else ():
+        values, _ = family.measured(family.ends(points[run]))
+        slack = np.minimum(values - family.least, family.most - values)
+        limit = max(np.partition(slack, most)[most], 0)
+        chosen[run] = (slack <= limit) | (multipliers[run] != 0)
+    return chosen

@@ -1,0 +1,156 @@
+"""The race of starts under conditions that grow ever stronger.
+
+benchmarks/constraints.py shows the effect of every number here.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..methods.core.procrustes import superimposed
+from ..methods.wrappers.anchored import MOST_MOVEMENT
+from ..methods.wrappers.starts import LEAST_GIVEN
+from ..runtime.job import Job
+from .descent import Goal, Runs, descend
+from .meeting import fitted_guides, meet, refusal, unmet_bodies
+from .starts import nudged, varied_starts
+from .system import System
+
+
+class Plan(NamedTuple):
+    """How hard the search works at one effort."""
+
+    most_starts: int
+    node_budget: int
+    """There are fewer starts if together they would have more nodes than this."""
+    steps: int
+    """Of L-BFGS, in each round."""
+    final_rounds: int
+    """The most that the best start gets."""
+
+
+# For up to SMALL nodes, and for more.
+PLANS = {
+    "fast": (
+        Plan(most_starts=4, node_budget=400, steps=8, final_rounds=5),
+        Plan(most_starts=1, node_budget=0, steps=6, final_rounds=5),
+    ),
+    "normal": (
+        Plan(most_starts=32, node_budget=3000, steps=20, final_rounds=16),
+        Plan(most_starts=4, node_budget=2000, steps=10, final_rounds=10),
+    ),
+    "best": (
+        Plan(most_starts=256, node_budget=30_000, steps=30, final_rounds=40),
+        Plan(most_starts=32, node_budget=20_000, steps=25, final_rounds=40),
+    ),
+}
+# Up to this size a step takes so little time that there are more of them.
+SMALL = 400
+# The starts first get one more axis, along which nodes can pass each other. They are spread on it
+# by this share of the map's size.
+LIFT = 0.5
+# In those rounds: the strength of the conditions, and that of the pull that flattens the map again.
+LIFTED_ROUNDS = (0.5, 0.01), (1, 0.05), (2, 0.15), (2, 0.4), (2, 1)
+# The strengths of the flat rounds of the race. After each, the worse half of the starts drop out.
+RACING_STRENGTHS = 3, 4, 4
+# The strength rises between these while the best start is finished. Weak conditions are quick to
+# descend under, and strong ones leave less to be met at the end.
+FINAL_STRENGTHS = 4, 60
+# The finish ends once a round changes the score by less than this share.
+CONVERGED = 1e-6
+# If the best start cannot meet the conditions, up to so many others are tried before a refusal.
+MOST_TRIES = 8
+
+
+def plan_for(effort: str, n: int) -> Plan:
+    return PLANS[effort][n > SMALL]
+
+
+def from_start(
+    system: System,
+    goal: Goal,
+    start: Array | None,
+    layout: Array,
+    plan: Plan,
+    rng: np.random.Generator,
+    job: Job,
+) -> Array | None:
+    """The minimum next to the user's (dim, n) start, if there is one and it has the start's shape.
+
+    `layout` is the map without constraints, which fills the start's gaps.
+    """
+    if start is None or np.isnan(start).mean() > 1 - LEAST_GIVEN:
+        return None
+    whole = np.where(np.isnan(start) | ~system.free[:, : system.n], layout, start)
+    run = Runs.starting(system, fitted_guides(system, nudged(system, whole, rng))[None])
+    points = _finish(system, goal, run, plan, job.part(0))
+    coords = points[:, : system.n]
+    movement = ((superimposed(coords, whole) - whole) ** 2).mean(axis=1).sum()
+    is_kept = movement <= MOST_MOVEMENT * whole.var(axis=1).sum()
+    return points if is_kept and not unmet_bodies(system, points).any() else None
+
+
+def search(
+    system: System, goal: Goal, layout: Array, plan: Plan, rng: np.random.Generator, job: Job
+) -> Array:
+    """The best (dim, points) positions found that meet the conditions."""
+    count = int(np.clip(plan.node_budget // system.n, 1, plan.most_starts))
+    runs = Runs.starting(system, varied_starts(system, layout, count, rng))
+    runs = _through_one_more_axis(system, goal, runs, plan, rng, job.part(0.5))
+    for strength in RACING_STRENGTHS:
+        part = job.part(0.2 / len(RACING_STRENGTHS))
+        runs = descend(system, goal, runs, strength, plan.steps, part)
+        runs = runs.best_few(system, max(len(runs.points) // 2, 1))
+    points = _finish(system, goal, runs.best_few(system, 1), plan, job.part(0.3))
+
+    # Conditions that are not convex can trap a layout, as pins do that lie across a group.
+    is_unmet = unmet_bodies(system, points)
+    for start in varied_starts(system, layout, MOST_TRIES, rng) if is_unmet.any() else ():
+        met = meet(system, start, goal.stiffness)
+        is_mended = is_unmet & ~unmet_bodies(system, met)
+        if is_mended.any():
+            finished = _finish(system, goal, Runs.starting(system, met[None]), plan, job.part(0))
+            met = np.where(unmet_bodies(system, finished)[system.bodies], met, finished)
+            points = np.where(is_mended[system.bodies], met, points)
+            is_unmet &= ~is_mended
+        if not is_unmet.any():
+            break
+    if is_unmet.any():
+        raise refusal(system, points)
+    return points
+
+
+def _through_one_more_axis(
+    system: System, goal: Goal, runs: Runs, plan: Plan, rng: np.random.Generator, job: Job
+) -> Runs:
+    """The conditions do not see that axis. Pinned nodes and free bodies stay off it."""
+    is_lifted = system.free.any(axis=0)
+    size = runs.points[0, :, : system.n].std(axis=1).mean()
+    heights = LIFT * size * is_lifted * rng.standard_normal((len(runs.points), 1, system.points))
+    runs = runs._replace(points=np.concatenate((runs.points, heights), axis=1))
+    for strength, flattening in LIFTED_ROUNDS:
+        flattened = goal._replace(evaluate=partial(_with_pull, goal, flattening))
+        part = job.part(1 / len(LIFTED_ROUNDS))
+        runs = descend(system, flattened, runs, strength, plan.steps, part)
+    return runs._replace(points=runs.points[:, :-1])
+
+
+def _with_pull(goal: Goal, flattening: float, coords: Array, active: Array) -> tuple[Array, Array]:
+    """The goal, with a spring from each node to 0 on the last axis."""
+    values, gradients = goal.evaluate(coords, active)
+    forces = flattening * goal.stiffness * coords[:, -1]
+    values[:, 0] += np.einsum("rn,rn->r", forces, coords[:, -1])
+    gradients[:, -1] += 2 * forces
+    return values, gradients
+
+
+def _finish(system: System, goal: Goal, run: Runs, plan: Plan, job: Job) -> Array:
+    """From one run to (dim, points) positions, which meet the conditions unless trapped."""
+    for strength in np.geomspace(*FINAL_STRENGTHS, plan.final_rounds):
+        before = run.scores
+        run = descend(system, goal, run, strength, plan.steps, job.part(1 / plan.final_rounds))
+        if job.stopping or abs(run.scores - before).sum() <= CONVERGED * run.scores.sum():
+            break
+    return meet(system, run.points[0], goal.stiffness)
