@@ -15,7 +15,7 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import pdist
 
 import stressmap as sm
-from stressmap.adjusting.overlaps import _Shapes
+from stressmap.adjusting.shapes import Shapes
 
 
 def at(coords):
@@ -107,5 +107,5 @@ def test_the_sweep_counts_each_overlap_once(seed, n, dim, are_round, spread):
         depths = reaches[:, 0] - pdist(points)
     else:
         depths = (reaches - np.abs(points[first] - points[second])).min(axis=1)
-    found = _Shapes(halves, are_round).overlaps(points, padding=1.0)
+    found = Shapes(halves, are_round).overlaps(points, padding=1.0)
     assert found.total == pytest.approx((depths.clip(0) ** 2).sum())

@@ -1,11 +1,14 @@
 """`stressmap.align`."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..aliases import Positions
 from ..arrays import Array
+from ..constraining import Constraint
+from ..constraining.system import System
 from ..errors import InputError
 from ..methods.core.procrustes import superimposed
 from ..solving.positions import partial_positions
@@ -30,7 +33,8 @@ def align(result: Layout, reference: Layout | Positions, *, scale: bool = False)
     Returns
     -------
     Layout
-        A new one, without pins or node sizes.
+        A new one, without pins or node sizes. It keeps only those constraints that no such
+        motion can break.
 
     References
     ----------
@@ -54,7 +58,14 @@ def align(result: Layout, reference: Layout | Positions, *, scale: bool = False)
     if scale:
         _require_size(result, target)
     coords = superimposed(result.coords.T, target.T, scale=scale).T
-    return replace(at_coords(result, coords), sizes=None, pins=None)
+    kept = () if scale else tuple(filter(partial(_is_rigid, result), result.constraints))
+    return replace(at_coords(result, coords), sizes=None, pins=None, constraints=kept)
+
+
+def _is_rigid(result: Layout, constraint: Constraint) -> bool:
+    """Whether the constraint depends neither on where the map lies nor on which way it faces."""
+    system = System([constraint], result.problem, result.dim, pins=None)
+    return not (system.is_placed | system.is_turned).any()
 
 
 def _require_size(result: Layout, target: Array) -> None:

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..constraining.descent import Goal, Runs, descend
+from ..constraining.meeting import fitted_guides, meet, unmet_bodies
+from ..constraining.system import System
 from ..errors import InputError, counted, note
 from ..methods.local.lbfgs import minimise
 from ..problem import Problem
@@ -16,7 +20,7 @@ from ..problem.tables import real_array
 from ..runtime.job import Job
 from ..solving.result import Layout
 from ..solving.scoring import at_coords
-from .overlap_kernel import sweep_overlaps
+from .shapes import Shapes
 
 # The most nodes. Each step of the descent sweeps over them all, so more would be a long wait.
 LARGEST = 20_000
@@ -33,11 +37,11 @@ STEPS = 60
 TOLERANCE = 1e-6
 # Overlapping nodes start this share of the mean size off their places, at random.
 JITTER = 1e-3
-# The height of a strip of the sweep, in mean heights of a node. In lower strips a node meets fewer
-# others, but lies in more strips.
-STRIP_HEIGHT = 3
 # Nodes count as apart only if they still are at this much more than their size, despite rounding.
 CLEARANCE = 1 + 1e-9
+# How much harder than the overlaps a map's constraints push. More keeps them better on the way,
+# and makes each round harder to solve.
+CONSTRAINT_STRENGTH = 4
 
 
 def checked_sizes(problem: Problem, sizes: Any, dim: int) -> Array:
@@ -72,63 +76,26 @@ def separate(result: Layout, sizes: Array, job: Job) -> Layout:
         free = np.ones(coords.shape, bool) if result.pins is None else np.isnan(result.pins)
         unit = sizes.mean()
         halves = np.broadcast_to(sizes.reshape(len(sizes), -1) / unit / 2, coords.shape)
-        shapes = _Shapes(np.ascontiguousarray(halves), are_round=sizes.ndim == 1)
-        start = np.ascontiguousarray((coords - coords.mean(axis=0)) / unit)
-        coords = coords + unit * (_push_apart(start, shapes, free, job) - start)
+        shapes = Shapes(np.ascontiguousarray(halves), are_round=sizes.ndim == 1)
+        system = None
+        if result.constraints:
+            system = System(result.constraints, result.problem, result.dim, result.pins)
+        if system is not None and system.families:
+            coords = _push_apart_under(system, coords, shapes, unit, job)
+        else:
+            start = np.ascontiguousarray((coords - coords.mean(axis=0)) / unit)
+            coords = coords + unit * (_push_apart(start, shapes, free, job) - start)
     separated = at_coords(result, coords)
     details = {**result.details, "overlap_cost": separated.stress - result.stress}
     return replace(separated, details=details, sizes=sizes)
 
 
-class _Overlaps(NamedTuple):
-    total: float
-    """The sum of the squared depths."""
-    gradients: Array
-    depths: Array
-    """Each node's deepest overlap, as a share of the distance that the pair needs."""
-
-
-class _Shapes(NamedTuple):
-    halves: Array
-    """(n, dim): half the sides of boxes, or a disc's radius on every axis."""
-    are_round: bool
-
-    def overlaps(self, points: Array, padding: float) -> _Overlaps:
-        halves = padding * self.halves
-        order = np.argsort(points[:, 0] - halves[:, 0])
-        first_strips, last_strips = _strips(points, halves)
-        gradients = np.zeros(points.shape)
-        depths = np.zeros(len(points))
-        total = sweep_overlaps(
-            points, halves, self.are_round, order, first_strips, last_strips, gradients, depths
-        )
-        return _Overlaps(total, gradients, depths)
-
-
-def _strips(points: Array, halves: Array) -> tuple[Array, Array]:
-    """The lowest and the highest horizontal strip that each node reaches into."""
-    n, dim = points.shape
-    if dim == 1 or not halves[:, 1].any():
-        return np.zeros(n, np.int64), np.zeros(n, np.int64)
-    bottoms = points[:, 1] - halves[:, 1]
-    tops = points[:, 1] + halves[:, 1]
-    lowest = bottoms.min()
-    # No more strips than nodes, however far apart they lie.
-    height = max(STRIP_HEIGHT * 2 * halves[:, 1].mean(), (tops.max() - lowest) / n)
-    first_strips = ((bottoms - lowest) / height).astype(np.int64)
-    last_strips = ((tops - lowest) / height).astype(np.int64)
-    # The kernel checks no bounds, and a coordinate that overflows gives any integer.
-    return first_strips.clip(0, n), last_strips.clip(0, n)
-
-
-def _push_apart(start: Array, shapes: _Shapes, free: Array, job: Job) -> Array:
+def _push_apart(start: Array, shapes: Shapes, free: Array, job: Job) -> Array:
     """A penalty method. `free` marks the coordinates that may change."""
     touching = shapes.overlaps(start, padding=1.0).depths > 0
     if not touching.any():
         return start
-    # No force parts nodes that coincide, or leaves a line.
-    jitter = JITTER * np.random.default_rng(0).standard_normal(start.shape)
-    points = start + jitter * free * touching[:, None]
+    points = start + _jitter(free * touching[:, None])
     round_job = job.part(1 / len(PENALTIES))
     for penalty in PENALTIES:
         points = _descend(points, start, shapes, free, penalty, round_job)
@@ -139,21 +106,32 @@ def _push_apart(start: Array, shapes: _Shapes, free: Array, job: Job) -> Array:
         # What is left is jammed, so the whole map grows until it fits.
         return points * (PADDING / (1 - depths.max()))
     if depths.any():
-        note(f"{counted(int((depths > 0).sum()), 'node')} still overlap, since pins hold them")
+        _note_remaining(depths, "pins")
     return points
 
 
-def _descend(
-    points: Array, start: Array, shapes: _Shapes, free: Array, penalty: float, job: Job
-) -> Array:
-    """Minimise the squared movement from `start`, plus `penalty` times the squared overlap."""
+def _jitter(moves: Array) -> Array:
+    """No force parts nodes that coincide, or leaves a line."""
+    return JITTER * np.random.default_rng(0).standard_normal(moves.shape) * moves
 
+
+def _note_remaining(depths: Array, cause: str) -> None:
+    note(f"{counted(int((depths > 0).sum()), 'node')} still overlap, since {cause} hold them")
+
+
+def _cost(points: Array, start: Array, shapes: Shapes, penalty: float) -> tuple[float, Array]:
+    """The squared movement from `start` plus `penalty` times the squared overlap; its gradient."""
+    overlaps = shapes.overlaps(points, padding=PADDING)
+    cost = ((points - start) ** 2).sum() + penalty * overlaps.total
+    return cost, 2 * (points - start) + penalty * overlaps.gradients
+
+
+def _descend(
+    points: Array, start: Array, shapes: Shapes, free: Array, penalty: float, job: Job
+) -> Array:
     def evaluate(trials: Array, _: Array) -> tuple[Array, Array]:
-        trial = trials.reshape(start.shape)
-        overlaps = shapes.overlaps(trial, padding=PADDING)
-        energy = ((trial - start) ** 2).sum() + penalty * overlaps.total
-        gradient = free * (2 * (trial - start) + penalty * overlaps.gradients)
-        return np.array([energy]), gradient.reshape(1, -1)
+        cost, gradient = _cost(trials.reshape(start.shape), start, shapes, penalty)
+        return np.array([cost]), (free * gradient).reshape(1, -1)
 
     flat = points.reshape(1, -1).copy()
     inverse_diagonal = np.full(flat.shape, 1 / (2 + 8 * penalty))
@@ -161,3 +139,46 @@ def _descend(
         evaluate, flat, inverse_diagonal, STEPS, job, tolerance=TOLERANCE, stage="overlaps"
     )
     return found.reshape(start.shape)
+
+
+def _push_apart_under(
+    system: System, coords: Array, shapes: Shapes, unit: float, job: Job
+) -> Array:
+    """As `_push_apart`, and the result still meets the constraints. `shapes` are in `unit`s."""
+
+    def in_units(points: Array) -> Array:
+        return np.ascontiguousarray(points[:, : system.n].T / unit)
+
+    def depths_at(points: Array) -> Array:
+        return shapes.overlaps(in_units(points), padding=CLEARANCE).depths
+
+    def evaluate(penalty: float, trials: Array, _: Array) -> tuple[Array, Array]:
+        cost, gradient = _cost(in_units(trials[0]), in_units(coords.T), shapes, penalty)
+        costs = np.zeros((1, system.problem.components))
+        costs[0, 0] = unit**2 * cost
+        return costs, unit * gradient.T[None]
+
+    best = fitted_guides(system, coords.T)
+    is_pinned = ~np.isnan(system.pins)
+    free = np.ones(best.shape, bool)
+    free[:, : system.n] = ~is_pinned
+    start = best.copy()
+    start[:, : system.n] += unit * _jitter(~is_pinned & (depths_at(best) > 0))
+    run = Runs.starting(system, start[None])
+    round_job = job.part(1 / len(PENALTIES))
+    for penalty in PENALTIES:
+        if not depths_at(best).any() or job.stopping:
+            break
+        goal = Goal(partial(evaluate, penalty), stiffness=np.full(system.n, 1 + 4 * penalty))
+        run = descend(system, goal, run, CONSTRAINT_STRENGTH, STEPS, round_job, free=free)
+        met = meet(system, run.points[0], goal.stiffness)
+        if not unmet_bodies(system, met).any():
+            best = met
+    depths = depths_at(best)
+    if depths.any() and depths.max() < 1 and not is_pinned.any():
+        grown = best * (PADDING / (1 - depths.max()))
+        if not unmet_bodies(system, grown).any():
+            return grown[:, : system.n].T
+    if depths.any():
+        _note_remaining(depths, "constraints and pins" if is_pinned.any() else "constraints")
+    return best[:, : system.n].T
