@@ -255,3 +255,12 @@ def test_show_refuses_too_large_a_map(monkeypatch):
     monkeypatch.setattr(document, "MOST_NODES", 2)
     with pytest.raises(sm.InputError, match="at most 2 nodes"):
         sm.show(row(nx.path_graph(3)))
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_rings_are_circles(show, dim):
+    result = sm.layout(nx.path_graph(2), dim, constraints=[sm.Radial(0)])
+    ink = like(canvas(show(result, labels=False)), "#8893a0")
+    middle = (ink.min(axis=0) + ink.max(axis=0)) / 2
+    radii = np.linalg.norm(ink - middle, axis=1)
+    assert radii.max() > 100 and (radii > radii.max() - 4).sum() > radii.max()

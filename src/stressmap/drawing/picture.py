@@ -25,6 +25,7 @@ from .overlay import (
     name_variables_and_groups,
     reserve_room,
 )
+from .rings import draw_rings, name_rings
 from .shapes import draw_boxes, draw_discs
 from .view import MOST_MARKS, View, make_view
 
@@ -86,7 +87,8 @@ def plot(
         A matplotlib colour map's name, a list of colours, or {class: colour}. It colours the
         nodes, or the outlines or edges if the nodes all have one colour.
     groups : str, sequence or mapping, optional
-        Classes, in the forms that `color` takes. Each gets an outline.
+        Classes, in the forms that `color` takes. Each gets an outline. By default they are
+        those that a `Groups` constraint kept together, and False draws none.
     outline : {"hull", "ellipse"}, default "hull"
         A group's convex hull, or the ellipse that holds 95% of a normal distribution with its
         mean and covariance.
@@ -145,6 +147,7 @@ def draw_map(ax: Axes, result: Layout, style: Style, fit: Fit) -> None:
 def draw_marks(ax: Axes, view: View, style: Style, zoom: float) -> None:
     """All that is inside the frame, which must be set already."""
     radii = node_radii(ax, view, style.nodes, zoom)
+    draw_rings(ax, style.rings, zoom)
     rings = draw_outlines(ax, style, radii, zoom)
     lines = None
     if view.is_dense:
@@ -164,13 +167,14 @@ def draw_marks(ax: Axes, view: View, style: Style, zoom: float) -> None:
         draw_boxes(ax, view.points, view.sizes, rgba, style.labels.short if style.labels else [])
         are_labelled = False
 
-    if are_labelled or rings or style.options.vectors is not None:
+    if are_labelled or rings or style.rings or style.options.vectors is not None:
         writer = _writer(ax, view, radii, lines, has_fills=bool(rings))
         reserve_room(writer, style.overlay, rings, zoom)
         name_variables_and_groups(writer, style, rings, zoom)
         if are_labelled:
             label_nodes(writer, view, style, radii, zoom)
         name_features(writer, style.overlay, zoom)
+        name_rings(writer, style.rings, zoom)
 
 
 def _writer(

@@ -82,6 +82,8 @@ def _extremes(view: View, style: Style) -> list[Array]:
     overlay = style.overlay
     found = [view.points, *(outline.ring for outline in style.outlines)]
     found.append(places_of([*overlay.arrows, *overlay.centroids, *overlay.features]))
+    for ring in style.rings:
+        found.append(projected(ring.centre[None]) + np.array([[-ring.radius], [ring.radius]]))
     if view.sizes is not None:
         halves = view.sizes.reshape(len(view.points), -1) / 2
         found += [view.points - halves, view.points + halves]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..style.description import Marker, Outline, Style
+from ..style.description import Marker, Outline, Ring, Style
 from ..style.outlines import COVERAGE
 from ..style.text import shortened
 from .packing import packed, packed_color
@@ -24,7 +24,8 @@ def space_content(coords: Array, style: Style) -> dict[str, Any]:
     kinds = {"arrow": overlay.arrows, "centroid": overlay.centroids, "feature": overlay.features}
     markers = [marker for own in kinds.values() for marker in own]
     solids = [_solid(outline, style.options.outline, nodes, axes) for outline in style.outlines]
-    others = np.vstack([_places(markers), *(corners for corners, _ in solids)])
+    spheres = [_axis_ends(ring, axes) for ring in style.rings]
+    others = np.vstack([_places(markers), *spheres, *(corners for corners, _ in solids)])
     middle, unit = _middle_and_unit(np.vstack((nodes, others)))
 
     def stored(points: Array) -> Any:
@@ -47,6 +48,10 @@ def space_content(coords: Array, style: Style) -> dict[str, Any]:
         "coords": packed(((nodes - middle) / unit)[:, :axes], "float32"),
         "unit": unit,
         "outlines": outlines,
+        "rings": [
+            {"name": ring.name, "corners": stored(ends), "isEllipsoid": True}
+            for ring, ends in zip(style.rings, spheres, strict=True)
+        ],
         "origin": stored(_padded(overlay.origin[None])[0]) if overlay.arrows else None,
         "markers": [
             {"mark": mark, "name": next(names), "color": packed_color(marker.rgba), "at": place}
@@ -58,6 +63,12 @@ def space_content(coords: Array, style: Style) -> dict[str, Any]:
 
 def _padded(points: Array) -> Array:
     return np.pad(points[:, :AXES], ((0, 0), (0, max(AXES - points.shape[1], 0))))
+
+
+def _axis_ends(ring: Ring, axes: int) -> Array:
+    """Of a sphere, which in 2-D is flat."""
+    halves = ring.radius * np.diag(np.arange(AXES) < axes)
+    return _padded(ring.centre[None]) + np.vstack((halves, -halves))
 
 
 def _places(markers: list[Marker]) -> Array:

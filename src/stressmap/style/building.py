@@ -15,13 +15,15 @@ from .outlines import style_outlines
 from .overlay import style_overlay
 from .palettes import Palette, choose_palette
 from .plane import projected
+from .rings import outlined_groups, style_rings
 from .text import one_line
 
 
 def style_of(result: Layout, options: StyleOptions) -> Style:
     problem = result.problem
     palette = choose_palette(options.palette)
-    groups = None if options.groups is None else node_values(problem, "groups", options.groups)
+    by = outlined_groups(result, options.groups)
+    groups = None if by is None else node_values(problem, "groups", by)
     colors = node_colors(problem, options.color, palette, groups)
     nodes, size_legends = style_nodes(problem, result.coords, options, colors)
     legends = node_legends(nodes)
@@ -51,6 +53,7 @@ def style_of(result: Layout, options: StyleOptions) -> Style:
         axis_titles=_axis_titles(result),
         caption=_caption(result),
         legends=legends + size_legends + edge_legends + overlay_legends,
+        rings=style_rings(result),
     )
 
 

@@ -4,7 +4,7 @@ Positions are in the map's units. Diameters and widths are in typographic points
 longer side is `FULL_SIDE`. All text is the user's own, so an output must escape it.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from ..arrays import Array
@@ -68,6 +68,15 @@ class Coloring:
     def is_uniform(self) -> bool:
         return self.classes is None and self.scale is None
 
+    def select(self, rows: Array | slice) -> "Coloring":
+        """Those of some of the marks."""
+        colors = replace(self, rgba=self.rgba[rows])
+        if self.classes is not None:
+            colors.classes = self.classes._replace(codes=self.classes.codes[rows])
+        if self.scale is not None:
+            colors.scale = self.scale._replace(numbers=self.scale.numbers[rows])
+        return colors
+
 
 @dataclass
 class Nodes:
@@ -125,6 +134,15 @@ class Outline(NamedTuple):
     """Whether its name must stand beside it, since no legend explains its colour."""
 
 
+class Ring(NamedTuple):
+    """A circle of a radial map."""
+
+    name: str
+    centre: Array
+    """(dim,)"""
+    radius: float
+
+
 class Marker(NamedTuple):
     """A named position that is not a node."""
 
@@ -162,3 +180,4 @@ class Style:
     """Such as the stress."""
     legends: list[Legend]
     """That of the nodes' colours is first."""
+    rings: list[Ring] = field(default_factory=list)

@@ -34,8 +34,9 @@ class Camera {
     this.radius = 0;
     const [right, up] = this.basis();
     let [width, height] = [0, 0];
-    const { outlines, markers } = this.data;
-    const others = [...outlines.flatMap(({ corners }) => corners), ...markers.map(({ at }) => at)];
+    const { outlines, rings, markers } = this.data;
+    const shapes = [...outlines, ...rings];
+    const others = [...shapes.flatMap(({ corners }) => corners), ...markers.map(({ at }) => at)];
     for (let k = 0; k < n + others.length; k++) {
       const point = k < n ? this.position(k) : others[k - n];
       width = Math.max(width, 2 * Math.abs(dot(point, right)));

@@ -19,7 +19,7 @@ from ...problem.links import Links
 from ...problem.nodes import as_list
 from ...solving.result import Layout
 from ...style.building import style_of
-from ...style.description import Coloring, Edges, Legend, Nodes, Outline, Style
+from ...style.description import Edges, Legend, Nodes, Outline, Style
 from ...style.labels import choose_labels
 from ...style.nodes import node_colors
 from ...style.options import StyleOptions
@@ -192,19 +192,10 @@ def _within(rows: Array, span: slice) -> Array:
     return rows[(span.start <= rows) & (rows < span.stop)] - span.start
 
 
-def _some_colors(colors: Coloring, rows: Any) -> Coloring:
-    colors = replace(colors, rgba=colors.rgba[rows])
-    if colors.classes is not None:
-        colors.classes = colors.classes._replace(codes=colors.classes.codes[rows])
-    if colors.scale is not None:
-        colors.scale = colors.scale._replace(numbers=colors.scale.numbers[rows])
-    return colors
-
-
 def _some_nodes(nodes: Nodes, span: slice) -> Nodes:
     return replace(
         nodes,
-        colors=_some_colors(nodes.colors, span),
+        colors=nodes.colors.select(span),
         diameters=nodes.diameters[span],
         importance=_within(nodes.importance, span),
         order=_within(nodes.order, span),
@@ -217,7 +208,7 @@ def _some_edges(edges: Edges, span: slice) -> Edges:
     return replace(
         edges,
         ends=edges.ends[rows] - span.start,
-        colors=_some_colors(edges.colors, rows),
+        colors=edges.colors.select(rows),
         widths=edges.widths[rows],
         bends=edges.bends[rows],
         of_given=None,

@@ -111,12 +111,7 @@ def _colors(problem: Problem, links: Links, option: Any, palette: Palette) -> Co
 def _some_of(colors: Coloring, rows: Array) -> Coloring:
     if colors.is_uniform:
         return replace(colors, rgba=colors.rgba[: len(rows)])
-    colors = replace(colors, rgba=colors.rgba[rows])
-    if colors.classes is not None:
-        colors.classes = colors.classes._replace(codes=colors.classes.codes[rows])
-    if colors.scale is not None:
-        colors.scale = colors.scale._replace(numbers=colors.scale.numbers[rows])
-    return colors
+    return colors.select(rows)
 
 
 def _look_codes(widths: Array, colors: Coloring) -> Array:

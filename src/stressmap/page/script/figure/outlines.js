@@ -47,21 +47,35 @@ function ringOf({ corners, isEllipsoid, isPadded }, { camera, radius }) {
   return hullOf(ring.flatMap(around));
 }
 
+// The rings of a radial map are pale and dashed, so that none passes for an edge.
+const RING_COLOR = "#8893a088";
+const RING_DASHES = [6, 5];
+
 function drawOutlines(context, scene) {
+  context.save();
+  context.setLineDash(RING_DASHES);
+  for (const ring of scene.data.rings) {
+    context.beginPath();
+    for (const corner of ringOf(ring, scene)) context.lineTo(...corner);
+    context.closePath();
+    strokePath(context, RING_COLOR, 1);
+  }
+  context.restore();
   for (const outline of scene.data.outlines) {
     drawRing(context, ringOf(outline, scene), inkOf(outline.color, scene.theme));
   }
 }
 
-// For the groups whose colour no key explains.
+// For the groups whose colour no key explains, and for rings.
 function outlineLabels(scene) {
-  return scene.data.outlines
+  const { outlines, rings } = scene.data;
+  return [...outlines, ...rings]
     .filter(({ name }) => name)
     .map((outline) => ({
       text: outline.name,
       at: ringOf(outline, scene).reduce((top, corner) => (corner[1] < top[1] ? corner : top)),
       radius: 0,
-      font: `bold ${FONT}`,
-      insists: true,
+      font: rings.includes(outline) ? FONT : `bold ${FONT}`,
+      insists: !rings.includes(outline),
     }));
 }
