@@ -10,6 +10,7 @@ from typer.core import TyperGroup
 from .._version import __version__
 from ..errors import InputError
 from . import flags
+from .constraints.flags import with_constraints
 from .figures.flags import with_paper, with_style
 from .flags import SOLVING, output, parameter, solving
 from .reporting import reporting
@@ -62,6 +63,7 @@ def overview(
 @flags.with_reading
 @with_paper
 @with_style
+@with_constraints
 def layout(
     context: typer.Context,
     source: flags.Input,
@@ -155,6 +157,7 @@ def layout(
       stressmap layout sites.csv --metric braycurtis --color habitat -o sites.svg
       stressmap layout edges.csv --nodes people.csv --color team -o map.gexf
       stressmap layout edges.txt --color community --size degree -o map.pdf
+      stressmap layout tasks.gv --flow --keep-together cluster -o tasks.svg
       stressmap layout edges.txt --method greedy+gradient --radius 2.5 --t0 3
       stressmap layout sites.csv --metric braycurtis --scaling ordinal
       stressmap layout today.txt --init yesterday.json --no-overlap -o today.svg
@@ -163,6 +166,7 @@ def layout(
     with reporting(quiet) as report:
         from . import layout_command
         from .adjustments import Adjustments
+        from .constraints.choosing import chosen_constraints, directed_for_flow
         from .scheduler import connect
 
         chosen = layout_command.configure_method(
@@ -203,6 +207,8 @@ def layout(
         with connect(scheduler) as executor:
             settings["executor"] = executor
             problem = layout_command.read_input(source, context.params)
+            problem = directed_for_flow(context.params, problem)
+            settings["constraints"] = chosen_constraints(context.params, problem)
             layout_command.run_layout(
                 problem,
                 report,

@@ -103,8 +103,14 @@ def _describe_run(result: Layout, asked_for: Method | None, report: Report) -> N
         facts.append(f"best of {counted(len(result.runs), 'run')}")
     facts.append(f"{result.seconds:.2f} s")
     report.say(", ".join(facts))
-    if result.details:
-        report.say(", ".join(f"{name} {value:.6g}" for name, value in result.details.items()))
+    details = dict(result.details)
+    if result.constraints:
+        report.say(
+            f"the constraints cost {details.pop('constraint_cost'):.3g} in stress; without them "
+            f"the energy is {details.pop('free_energy'):.6g}"
+        )
+    if details:
+        report.say(", ".join(f"{name} {value:.6g}" for name, value in details.items()))
 
 
 def _certify(result: Layout, threads: int | None, report: Report) -> dict[str, Any]:
@@ -113,6 +119,8 @@ def _certify(result: Layout, threads: int | None, report: Report) -> dict[str, A
 
     proof = certify(result, threads=threads, progress=report.shows_progress)
     report.say(f"energy is {proof}" if proof.gap < 1 else str(proof))
+    if result.constraints:
+        report.say("the bound is for any map, so the gap includes what the constraints cost")
     report.say(f"lower bound {proof.lower_bound:.6g} ({proof.method}), gap {proof.gap:.3g}")
     return {"lower_bound": proof.lower_bound, "gap": proof.gap, "bound_method": proof.method}
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..constraining.saving import restored
 from ..errors import InputError, note
 from ..formats.document import STANDARD_INPUT
 from ..formats.options import Options
@@ -45,7 +46,18 @@ def as_saved(problem: Problem, stored: SavedCoordinates, threads: int | None) ->
     if stored.facts.get("estimated"):
         problem = quickly_scored(problem)
     result = as_layout(problem, stored.for_all(problem), threads)
-    return _with_eigenvalues(result, stored)
+    return _with_constraints(_with_eigenvalues(result, stored), stored)
+
+
+def _with_constraints(result: Layout, stored: SavedCoordinates) -> Layout:
+    """The saved ones hold if this is still the map that was saved."""
+    if "constraints" not in stored.facts or not is_reproduced(result, stored):
+        return result
+    try:
+        constraints = restored(stored.facts["constraints"], stored.labels or ())
+    except InputError as error:
+        raise InputError(f"{stored.name}: {error}") from None
+    return dataclasses.replace(result, constraints=constraints)
 
 
 def _with_eigenvalues(result: Layout, stored: SavedCoordinates) -> Layout:
