@@ -27,6 +27,11 @@ def test_gradients(measure, ends):
     np.testing.assert_allclose(np.ravel(measure(*points)[1]), expected, atol=1e-8)
 
 
+def test_heights_are_the_values_of_side():
+    points = np.random.default_rng(0).normal(size=(3, 2, 9))
+    np.testing.assert_allclose(measures.height(*points), measures.side(*points)[0])
+
+
 def test_a_stretched_chain_and_its_cost():
     """Every pair is drawn at three times its distance, which adds (3 - 1)^2 for each."""
     result = sm.layout(nx.path_graph(200, nx.DiGraph), constraints=[sm.Flow(gap=3)])
@@ -114,3 +119,13 @@ def test_conflicts_against_negative_cycles(n, count, seed):
     nodes = Arcs(0, n, ends, lengths).conflict()
     assert bool(nodes) == nx.negative_edge_cycle(graph)
     assert not nodes or nx.negative_edge_cycle(graph.subgraph(nodes).copy())
+
+
+@pytest.mark.parametrize(("side", "count", "effort"), [(12, 8, "normal"), (24, 12, "fast")])
+def test_classes_that_ignore_the_graph_do_as_well_as_strips(side, count, effort):
+    """Each class on a line of its own keeps one axis of the grid. Wedges would crush both."""
+    problem = sm.Problem.from_graph(nx.grid_2d_graph(side, side))
+    classes = np.random.default_rng(0).integers(count, size=problem.n)
+    strips = np.column_stack((1.3 * np.sum(problem.labels, axis=1), 0.2 * classes))
+    result = sm.layout(problem, effort=effort, constraints=[sm.Groups(classes)])
+    assert result.energy < sm.energy(problem, strips)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from .measures import height, side
 from .protocol import Conditions
 
 # The step of a central difference, as a share of the usual length. It balances rounding against
@@ -17,6 +18,8 @@ STEP = 1e-5
 PROBES = 8
 # ...by more than this share, which is rounding.
 UNCHANGED = 1e-9
+# A pass over all conditions takes so many at a time, which stay in the cache.
+AT_ONCE = 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +83,15 @@ class Family:
     def ends(self, points: Array) -> Array:
         """(k, dim, conditions), from (dim, points) positions. Any further axes are ignored."""
         return points[: self.dim].take(self.nodes, axis=1).swapaxes(0, 1)
+
+    def values(self, points: Array) -> Array:
+        """Of all conditions at (dim, points) positions, without the work for the gradients."""
+        measure = height if self.measure is side else self.measure
+        found = []
+        for nodes in np.array_split(self.nodes, len(self) // AT_ONCE + 1, axis=1):
+            own = measure(*(points[: self.dim].take(end, axis=1) for end in nodes))
+            found.append(own[0] if isinstance(own, tuple) else own)
+        return np.concatenate(found)
 
     def measured(self, ends: Array) -> tuple[Array, Any]:
         """The values of (k, dim, count) positions, and their k gradients."""

@@ -49,6 +49,13 @@ def distance(first: Array, second: Array) -> Measured:
     return lengths, (direction, -direction)
 
 
+def height(point: Array, near: Array, far: Array) -> Array:
+    """The values of `side` alone. Groups have many conditions, of which few need a gradient."""
+    ways = near - far
+    products = np.einsum("am,am->m", point - near + 0.5 * ways, ways)
+    return products / (np.sqrt(np.einsum("am,am->m", ways, ways)) + TINY)
+
+
 def side(point: Array, near: Array, far: Array) -> Measured:
     """How far a node lies from the plane midway between two points, on the side of `near`."""
     spans, (normals,) = radius(near - far)

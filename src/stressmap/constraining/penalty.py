@@ -11,9 +11,11 @@ from ..arrays import Array
 from .family import Family
 from .measures import TINY
 
-# A round takes all broken conditions, and the tightest others up to so many for each node. Each
-# costs time in every step, and one that is left out may be broken before the next round.
-CONDITIONS_PER_NODE = 3
+# A round takes the tightest conditions: so many for each node, and so many for each one that is
+# broken or has a force. Each costs time in every step, and one that is left out may be broken
+# before the next round.
+CONDITIONS_PER_NODE = 1
+CONDITIONS_PER_ACTIVE = 2
 
 
 class Penalty:
@@ -101,9 +103,14 @@ def _chosen(family: Family, points: Array, multipliers: Array, n: int) -> Array:
     """(runs, conditions): which are worth evaluating in this round."""
     chosen = np.ones(multipliers.shape, bool)
     most = CONDITIONS_PER_NODE * n
-    for run in range(len(points)) if len(family) > most else ():
-        values, _ = family.measured(family.ends(points[run]))
+    for run in (
+        range(len(points))
+        if len(family) > (CONDITIONS_PER_NODE + CONDITIONS_PER_ACTIVE) * n
+        else ()
+    ):
+        values = family.values(points[run])
         slack = np.minimum(values - family.least, family.most - values)
-        limit = max(np.partition(slack, most)[most], 0)
-        chosen[run] = (slack <= limit) | (multipliers[run] != 0)
+        slack[multipliers[run] != 0] = -np.inf
+        count = min(most + CONDITIONS_PER_ACTIVE * np.count_nonzero(slack <= 0), len(slack) - 1)
+        chosen[run] = slack <= np.partition(slack, count)[count]
     return chosen

@@ -39,7 +39,7 @@ PLANS = {
     ),
     "normal": (
         Plan(most_starts=32, node_budget=3000, steps=20, final_rounds=16),
-        Plan(most_starts=4, node_budget=2000, steps=10, final_rounds=10),
+        Plan(most_starts=4, node_budget=2000, steps=8, final_rounds=7),
     ),
     "best": (
         Plan(most_starts=256, node_budget=30_000, steps=30, final_rounds=40),

@@ -17,18 +17,18 @@ NUDGE = 1e-2
 
 
 def varied_starts(system: System, layout: Array, count: int, rng: np.random.Generator) -> Array:
-    """(count, dim, points), from (dim, n) positions. The first is the least changed."""
+    """(count, dim, points), from (dim, n) positions. The conditions shape every other one."""
     layout = _centred(system, layout)
     turned = _best_turns(system, layout, count, rng)
     sizes = _component_sizes(system, layout)
     shapers = [given.start for given in system.given if given.start is not None]
     starts = []
     for index, coords in enumerate(turned):
-        if index % 2:
-            for shape in shapers:
-                coords = shape(coords, rng)
         shake = MOST_SHAKE * index / count
         coords = coords + shake * sizes * rng.standard_normal(coords.shape)
+        if index % 2 or count == 1:
+            for shape in shapers:
+                coords = shape(coords, rng)
         coords = np.where(system.free[:, : system.n], coords, layout)
         starts.append(system.with_guides(nudged(system, coords, rng)))
     return np.array(starts)

@@ -19,7 +19,7 @@ from ...nodes.values import node_values
 from ...pickling import Stored
 from ...problem import Problem
 from ...solving.energy_function import usual_length
-from ..measures import TINY, side
+from ..measures import side
 from ..protocol import Conditions, Constraint
 from .arguments import finite_number
 
@@ -31,6 +31,10 @@ MOST_CLASSES = 500
 MOST_CONDITIONS = 2_000_000
 # A start shrinks each class to a random share of its size, of at least this much.
 LEAST_SHRUNK = 0.1
+# Classes count as mixed if their centres explain less than about this share of the variance.
+MIXED = 0.4
+# A node counts as a blur of this share of the usual length, so that a class of one has a shape.
+BLUR = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +111,7 @@ def _kept_apart(codes: Array, margin: float, length: float) -> Conditions:
         side,
         least=margin / 2,
         guides=partial(_guides, codes, pairs, length),
-        start=partial(_shrunk, codes),
+        start=partial(_parted, codes, margin),
     )
 
 
@@ -118,25 +122,55 @@ def _class_means(codes: Array, values: Array) -> Array:
 
 
 def _guides(codes: Array, pairs: Array, length: float, points: Array) -> Array:
-    """The plane starts between the two classes' centres, nearer to that of the smaller class."""
+    """Each plane starts as Fisher's linear discriminant of its two classes."""
+    dim = len(points)
     centres = _class_means(codes, points)
-    squares = ((points - centres[:, codes]) ** 2).sum(axis=0)
-    radii = np.sqrt(_class_means(codes, squares[None])[0]) + length / 2
+    offsets = points - centres[:, codes]
+    products = (offsets[:, None] * offsets).reshape(dim**2, -1)
+    covariances = _class_means(codes, products).T.reshape(-1, dim, dim)
+    covariances += (BLUR * length) ** 2 * np.eye(dim)
     first, second = pairs.T
-    reaches = radii[first] + radii[second]
-    ways = centres[:, second] - centres[:, first]
-    middles = centres[:, first] + ways * radii[first] / reaches
-    ways[0, ~ways.any(axis=0)] = 1
+    ways = (centres[:, second] - centres[:, first]).T
+    ways[~ways.any(axis=1), 0] = BLUR * length
+    pooled = covariances[first] + covariances[second]
+    normals = np.linalg.solve(pooled, ways[:, :, None])[:, :, 0]
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    depths = np.sqrt(np.einsum("pa,pcab,pb->cp", normals, covariances[pairs], normals))
+    middles = centres[:, first] + ways.T * depths[0] / depths.sum(axis=0)
     # As far from the plane as the nodes lie along it, so that turning it is as easy as shifting.
-    ways *= reaches / (np.linalg.norm(ways, axis=0) + TINY) / 2
-    return np.stack((middles - ways, middles + ways), axis=2).reshape(len(points), -1)
+    reaches = normals.T * np.sqrt(np.trace(pooled, axis1=1, axis2=2) / 2)
+    return np.stack((middles - reaches, middles + reaches), axis=2).reshape(dim, -1)
 
 
-def _shrunk(codes: Array, points: Array, rng: np.random.Generator) -> Array:
-    """Each class drawn toward its centre. Classes that were mixed then part in a random way."""
+def _parted(codes: Array, margin: float, points: Array, rng: np.random.Generator) -> Array:
+    """Classes that are well mixed do best as strips, and others as patches."""
     centres = _class_means(codes, points)
+    total = points[:, codes >= 0].var(axis=1).sum()
+    between = centres[:, codes[codes >= 0]].var(axis=1).sum()
+    if between < MIXED * total * rng.uniform(0.5, 1.5):
+        parted = _in_strips(codes, centres, margin, points, rng)
+    else:
+        parted = _shrunk(codes, centres, points, rng)
+    return np.where(codes >= 0, parted, points)
+
+
+def _shrunk(codes: Array, centres: Array, points: Array, rng: np.random.Generator) -> Array:
+    """Each class drawn toward its centre, which is moved at random."""
     share = rng.uniform(LEAST_SHRUNK, 1)
     offsets = points - centres[:, codes]
     spreads = np.sqrt(_class_means(codes, offsets**2).mean(axis=0))
     moved = centres + (1 - share) * spreads * rng.standard_normal(centres.shape)
-    return np.where(codes >= 0, moved[:, codes] + share * offsets, points)
+    return moved[:, codes] + share * offsets
+
+
+def _in_strips(
+    codes: Array, centres: Array, margin: float, points: Array, rng: np.random.Generator
+) -> Array:
+    """Side by side across the map's shortest axis, so that the distances along it are kept."""
+    offsets = points - points.mean(axis=1, keepdims=True)
+    across = np.linalg.eigh(offsets @ offsets.T)[1][:, 0]
+    heights = across @ offsets
+    count = centres.shape[1]
+    ranks = np.argsort(np.argsort(across @ centres)) - (count - 1) / 2
+    pitch = margin + heights.std() / count
+    return points + across[:, None] * (pitch * ranks[codes] + heights / count**2 - heights)
