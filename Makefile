@@ -8,7 +8,7 @@ demo: $(VENV)/.has-package
 	$(BIN)/stressmap demo
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --dist loadgroup
 
 experiments: $(VENV)/.has-experiments
 	$(BIN)/python -m experiments $(if $(ELT),--3elt "$(ELT)")
