@@ -248,3 +248,10 @@ def test_duplicates_pinned_apart_in_a_graph_of_several_components():
     problem = sm.Problem.from_edges([(0, 1), (1, 2), (3, 4), (4, 5)], lengths=[0, 1, 2, 2])
     result = sm.layout(problem, pinned={0: (0, 0), 1: (1, 0)})
     assert result.energy < 1e-6
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_chains_that_could_lean_are_upright(dim):
+    chains = nx.disjoint_union(nx.path_graph(5, nx.DiGraph), nx.path_graph(3, nx.DiGraph))
+    coords = sm.layout(chains, dim, constraints=[sm.Flow()]).coords
+    np.testing.assert_allclose(coords[[0, 5], 1] - coords[[4, 7], 1], [4, 2], atol=1e-3)

@@ -12,21 +12,23 @@ from .kinds.radial import Radial
 from .protocol import Constraint
 from .starts import body_centres
 from .system import System
+from .upright import upright
 
 
 def framed(
-    system: System, coords: Array, start: Array | None, constraints: Iterable[Constraint]
+    system: System, points: Array, start: Array | None, constraints: Iterable[Constraint]
 ) -> Array:
-    """From (dim, n) positions to the finished (n, dim) map. `start` is the user's, as (dim, n).
+    """From (dim, points) positions to the (n, dim) map. `start` is the user's, as (dim, n).
 
     `arrange` takes bodies for components. One that may not be turned is shown to it as having a
     start, and one that may not be shifted as being pinned.
     """
     bodies = system.bodies[: system.n]
-    start = np.full(coords.shape, np.nan) if start is None else start
+    start = np.full(system.pins.shape, np.nan) if start is None else start
     is_pinned = _any_in_body(bodies, ~np.isnan(system.pins))
     is_started = _any_in_body(bodies, ~np.isnan(start))
     is_movable = ~(is_pinned | system.is_placed)
+    coords = upright(system, points, may_turn=is_movable & ~is_started)[:, : system.n]
     # Bodies that cover each other are packed, so all that are not anchored go to one place first.
     coords = coords - (is_movable & ~is_started)[bodies] * body_centres(bodies, coords)
     for body in np.flatnonzero(is_movable & is_started & system.is_held):

@@ -38,11 +38,7 @@ def meet(system: System, points: Array, stiffness: Array, free: Array | None = N
 
     This runs to its end even after a stop, since a map that breaks them is of no use.
     """
-
-    def no_goal(coords: Array, active: Array) -> tuple[Array, Array]:
-        return np.zeros((len(coords), system.problem.components)), np.zeros(coords.shape)
-
-    goal = Goal(no_goal, stiffness)
+    goal = _no_goal(system, stiffness)
     if free is None:
         points = points.copy()
         for arcs in system.arcs:
@@ -59,6 +55,23 @@ def meet(system: System, points: Array, stiffness: Array, free: Array | None = N
                 break
             points = _round(system, goal, points, free, job)
     return points
+
+
+def _no_goal(system: System, stiffness: Array) -> Goal:
+    def evaluate(coords: Array, active: Array) -> tuple[Array, Array]:
+        return np.zeros((len(coords), system.problem.components)), np.zeros(coords.shape)
+
+    return Goal(evaluate, stiffness)
+
+
+def meet_from_any(system: System, starts: Array, stiffness: Array) -> Array:
+    """As `meet`, from each body's most promising of (runs, dim, points) starts."""
+    goal = _no_goal(system, stiffness)
+    with start_job(threads=1) as job:
+        while len(starts) > 1:
+            runs = descend(system, goal, Runs.starting(system, starts), 1, STEPS, job)
+            starts = runs.best_few(system, len(starts) // 2).points
+    return meet(system, starts[0], stiffness)
 
 
 def fitted_guides(system: System, coords: Array) -> Array:
@@ -78,9 +91,9 @@ def _size(system: System, points: Array) -> float:
     return max(abs(points[:, : system.n]).max(), system.length)
 
 
-def unmet_bodies(system: System, points: Array) -> Array:
+def unmet_bodies(system: System, points: Array, *, exactly: bool = False) -> Array:
     """For each body, whether it breaks a condition."""
-    allowed = max(NEARLY_EXACT * system.length, EXACT * _size(system, points))
+    allowed = max(0 if exactly else NEARLY_EXACT * system.length, EXACT * _size(system, points))
     is_unmet = np.zeros(len(system.is_held), bool)
     for family, errors in zip(system.families, system.errors(points), strict=True):
         is_unmet[system.bodies[family.nodes[0, errors > allowed]]] = True

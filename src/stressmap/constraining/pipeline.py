@@ -80,7 +80,7 @@ def solve_constrained(
         points = from_start(system, goal, start, free.coords.T, plan, rng, run_job)
         if points is None:
             points = search(system, goal, free.coords.T, plan, rng, run_job)
-        coords = framed(system, points[:, : problem.n], start, constraints)
+        coords = framed(system, points, start, constraints)
         runs.append((measure(free.problem, coords, job.part(0)), coords))
     fit, coords = min(runs, key=lambda run: run[0].energy)
     result = replace(

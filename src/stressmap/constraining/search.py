@@ -14,7 +14,7 @@ from ..methods.wrappers.anchored import MOST_MOVEMENT
 from ..methods.wrappers.starts import LEAST_GIVEN
 from ..runtime.job import Job
 from .descent import Goal, Runs, descend
-from .meeting import fitted_guides, meet, refusal, unmet_bodies
+from .meeting import fitted_guides, meet, meet_from_any, refusal, unmet_bodies
 from .starts import nudged, varied_starts
 from .system import System
 
@@ -60,8 +60,14 @@ RACING_STRENGTHS = 3, 4, 4
 FINAL_STRENGTHS = 4, 60
 # The finish ends once a round changes the score by less than this share.
 CONVERGED = 1e-6
-# If the best start cannot meet the conditions, up to so many others are tried before a refusal.
-MOST_TRIES = 8
+# If the best start cannot meet the conditions, so many races look for any map that does. These
+# numbers trade the wait for a refusal against the chance that it is needless.
+MOST_TRIES = 4
+# The most starts of such a race, and the most nodes that they have together.
+MOST_RESCUE_STARTS = 64
+RESCUE_BUDGET = 4000
+# They are shaken so hard that the last ones are all but random.
+RESCUE_SHAKE = 3.0
 
 
 def plan_for(effort: str, n: int) -> Plan:
@@ -107,8 +113,10 @@ def search(
 
     # Conditions that are not convex can trap a layout, as pins do that lie across a group.
     is_unmet = unmet_bodies(system, points)
-    for start in varied_starts(system, layout, MOST_TRIES, rng) if is_unmet.any() else ():
-        met = meet(system, start, goal.stiffness)
+    for _ in range(MOST_TRIES if is_unmet.any() else 0):
+        count = int(np.clip(RESCUE_BUDGET // system.n, 2, MOST_RESCUE_STARTS))
+        starts = varied_starts(system, layout, count, rng, shake=RESCUE_SHAKE)
+        met = meet_from_any(system, starts, goal.stiffness)
         is_mended = is_unmet & ~unmet_bodies(system, met)
         if is_mended.any():
             finished = _finish(system, goal, Runs.starting(system, met[None]), plan, job.part(0))

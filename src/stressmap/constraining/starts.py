@@ -16,7 +16,9 @@ MOST_SHAKE = 0.5
 NUDGE = 1e-2
 
 
-def varied_starts(system: System, layout: Array, count: int, rng: np.random.Generator) -> Array:
+def varied_starts(
+    system: System, layout: Array, count: int, rng: np.random.Generator, shake: float = MOST_SHAKE
+) -> Array:
     """(count, dim, points), from (dim, n) positions. The conditions shape every other one."""
     layout = _centred(system, layout)
     turned = _best_turns(system, layout, count, rng)
@@ -24,8 +26,7 @@ def varied_starts(system: System, layout: Array, count: int, rng: np.random.Gene
     shapers = [given.start for given in system.given if given.start is not None]
     starts = []
     for index, coords in enumerate(turned):
-        shake = MOST_SHAKE * index / count
-        coords = coords + shake * sizes * rng.standard_normal(coords.shape)
+        coords = coords + shake * index / count * sizes * rng.standard_normal(coords.shape)
         if index % 2 or count == 1:
             for shape in shapers:
                 coords = shape(coords, rng)
