@@ -222,3 +222,14 @@ def test_the_command_line(file):
     facts = json.loads(done.stdout)
     assert 0.99 * facts["energy"] < facts["lower_bound"] <= facts["energy"] and facts["gap"] < 0.01
     assert "the best possible" in done.stderr
+
+
+@pytest.mark.parametrize("effort", ["fast", "normal"])
+@pytest.mark.parametrize(("width", "length"), [(4, 40), (8, 100)])
+def test_a_closed_band_has_no_twist(width, length, effort):
+    """One rim lies inside the other all the way around."""
+    cylinder = nx.grid_graph((width, length), periodic=(False, True))
+    for seed in range(4):
+        radii = np.linalg.norm(sm.layout(cylinder, effort=effort, seed=seed).coords, axis=1)
+        rims = radii.reshape(length, width)[:, [0, -1]]
+        assert len(set(np.sign(rims[:, 0] - rims[:, 1]))) == 1

@@ -11,6 +11,7 @@ from ..local.candidates import TRIAL_TOLERANCE, Candidates
 from ..local.cooling import is_uneven
 from ..local.lbfgs import MOST_STEPS, descend, is_exact
 from ..local.sgd import nudged
+from .bands import with_untwisted
 from .candidate_maker import LARGEST_RACED, CandidateMaker
 from .efforts import MORE_TRIES, CoarsePlan, EffortSettings, Plan
 from .global_search import search_globally
@@ -68,6 +69,7 @@ def search(
         slow_plan = _slowed(effort.hard_plan_for(task.n), SECOND_RACE_SLOWDOWN)
         more, _ = race_in_rounds(task, guess, slow_plan, effort, rng, job.part(0))
         candidates = Candidates.of(candidates, more)
+    candidates = with_untwisted(task, candidates, job.part(0))
     if is_incomplete.any() and not job.stopping:
         candidates = _with_incomplete_search(
             task, candidates, is_incomplete, effort.tries, rng, job
