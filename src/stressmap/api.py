@@ -94,9 +94,9 @@ def layout(
     restarts : int, optional
         The number of independent runs, 1 by default. Each component keeps its best.
     seed : int, numpy.random.Generator or None, default 0
-        None stands for fresh entropy. The result's `seed` repeats the layout.
+        It fixes the random choices, and None takes new ones. The result's `seed` repeats them.
     threads : int, optional
-        By default, as many as the cores that this process may use. It never changes the result.
+        How many threads to use: by default, one for each core. It never changes the result.
     time_limit : float, optional
         Seconds after which the best layout so far is returned.
     progress : bool or callable, optional
@@ -227,9 +227,9 @@ def layout_many(
     restarts : int, optional
         The number of independent runs for each input, 1 by default.
     seed : int, numpy.random.Generator or None, default 0
-        Every input gets the same seed. None stands for fresh entropy.
+        Every input gets the same seed, which fixes the random choices. None takes new ones.
     threads : int, optional
-        By default, as many as the cores that this process may use. It never changes the result.
+        How many threads to use: by default, one for each core. It never changes the result.
     time_limit : float, optional
         Seconds, for all inputs together, after which the best layouts so far are returned.
     progress : bool or callable, optional
@@ -340,7 +340,7 @@ def place(
     kind : str, optional
         What `new` holds: by default the map's own kind. Any map also takes "distances".
     threads : int, optional
-        By default, as many as the cores that this process may use. It never changes the result.
+        How many threads to use: by default, one for each core. It never changes the result.
     progress : bool or callable, optional
         True for a bar, or a function that takes a `Progress`.
     executor : concurrent.futures.Executor or Dask client, optional

@@ -61,7 +61,7 @@ def kamada_kawai_layout(
     effort : {"fast", "normal", "best"}, default "normal"
         How hard the search works. networkx has no such parameter.
     seed : int, numpy.random.Generator or None, default 0
-        None stands for fresh entropy. networkx has no such parameter either.
+        It fixes the random choices, and None takes new ones. networkx has no such parameter either.
 
     Returns
     -------

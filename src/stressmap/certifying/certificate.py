@@ -51,7 +51,7 @@ class Certificate:
     lower_bound : float
         No layout of this problem in this dimension has less energy.
     energy : float
-        That of the layout.
+        The energy of the layout.
     gap : float
         1 - lower_bound / energy, or 0 if they differ by rounding alone. A large gap may mean a
         poor layout, or only a weak bound.
@@ -128,10 +128,10 @@ def certify(
     Parameters
     ----------
     result : Layout
-        With ratio scaling, no distance that is only a bound, and no component of over 2,000
-        nodes. The certificate ignores its pins.
+        The map. It must have ratio scaling, no distance that is only a bound, and no component
+        of over 2,000 nodes. The certificate ignores its pins.
     threads : int, optional
-        By default, as many as the cores that this process may use. It never changes the result.
+        How many threads to use: by default, one for each core. It never changes the result.
     progress : bool or callable, optional
         True for a bar, or a function that takes a `Progress`.
 

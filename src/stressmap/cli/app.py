@@ -75,40 +75,55 @@ def layout(
         str,
         Option(
             metavar="NAME",
-            help="auto, sparse, sgd, lbfgs, classical (pcoa), greedy, sampled-greedy, "
-            "sherali-adams, gradient, newton, majorization, spectral, or a chain such as "
-            "greedy+gradient.",
+            help="The algorithm: auto, sparse, sgd, lbfgs, classical (pcoa), greedy, "
+            "sampled-greedy, sherali-adams, gradient, newton, majorization, spectral, or a chain "
+            "such as greedy+gradient.",
             rich_help_panel=SOLVING,
         ),
     ] = "auto",
-    epochs: Annotated[int | None, parameter("sgd, sparse: passes over the pairs.")] = None,
-    pivots: Annotated[int | None, parameter("sparse: the partners of each node.")] = None,
-    steps: Annotated[
-        int | None, parameter("lbfgs, gradient, newton, majorization: the most steps.")
+    epochs: Annotated[
+        int | None, parameter("For sgd and sparse: the passes over the pairs.")
     ] = None,
-    rate: Annotated[float | None, parameter("gradient: the learning rate.", "X")] = None,
+    pivots: Annotated[
+        int | None, parameter("For sparse: how many others each node is compared with.")
+    ] = None,
+    steps: Annotated[
+        int | None, parameter("For lbfgs, gradient, newton and majorization: the most steps.")
+    ] = None,
+    rate: Annotated[float | None, parameter("For gradient: the learning rate.", "X")] = None,
     radius: Annotated[
         float | None,
-        parameter("greedy, sherali-adams: the ball's radius; the least distance is 1.", "X"),
+        parameter(
+            "For greedy and sherali-adams: the map's radius, if the least distance is 1.", "X"
+        ),
     ] = None,
     spacing: Annotated[
-        float | None, parameter("greedy, sherali-adams: the gap between net points.", "X")
+        float | None,
+        parameter("For greedy and sherali-adams: the gap between the places tried.", "X"),
     ] = None,
-    t0: Annotated[int | None, parameter("greedy: nodes tried at every net point.")] = None,
-    repeats: Annotated[int | None, parameter("greedy: shuffles of the nodes.")] = None,
+    t0: Annotated[
+        int | None, parameter("For greedy: how many nodes are tried at every place.")
+    ] = None,
+    repeats: Annotated[
+        int | None, parameter("For greedy: how many orders of the nodes to try.")
+    ] = None,
     symmetry: Annotated[
-        bool | None, parameter("greedy: try no shifted, turned or mirrored starts.", "")
+        bool | None, parameter("For greedy: try no shifted, turned or mirrored starts.", "")
     ] = None,
     max_hours: Annotated[
-        float | None, parameter("greedy: refuse longer work. Default: 1.", "X")
+        float | None, parameter("For greedy: refuse a run of more hours. Default: 1.", "X")
     ] = None,
-    sample: Annotated[int | None, parameter("sampled-greedy: nodes that pick the prefix.")] = None,
-    degree: Annotated[int | None, parameter("sherali-adams: the degree of the LP.")] = None,
-    normalized: Annotated[bool | None, parameter("spectral: normalise by degree.", "")] = None,
+    sample: Annotated[
+        int | None, parameter("For sampled-greedy: on how many nodes starts are compared.")
+    ] = None,
+    degree: Annotated[
+        int | None, parameter("For sherali-adams: the degree of the linear program.")
+    ] = None,
+    normalized: Annotated[bool | None, parameter("For spectral: normalise by degree.", "")] = None,
     effort: Annotated[
         str,
         Option(
-            metavar="E", help="How hard auto works: fast, normal or best.", rich_help_panel=SOLVING
+            metavar="E", help="How hard to search: fast, normal or best.", rich_help_panel=SOLVING
         ),
     ] = "normal",
     time_limit: Annotated[
@@ -125,14 +140,17 @@ def layout(
     ] = False,
     restarts: Annotated[
         int | None,
-        Option(metavar="N", help="Independent runs; the best is kept.", rich_help_panel=SOLVING),
+        Option(
+            metavar="N", help="Make N independent runs, and keep the best.", rich_help_panel=SOLVING
+        ),
     ] = None,
     seed: Annotated[
         int, Option(metavar="N", help="The same seed gives the same map.", rich_help_panel=SOLVING)
     ] = 0,
     threads: flags.Threads = None,
     scheduler: Annotated[
-        str | None, solving("A Dask scheduler, for restarts, components and greedy.", "ADDRESS")
+        str | None,
+        solving("A Dask scheduler that runs the restarts, the components and greedy.", "ADDRESS"),
     ] = None,
     scaling: flags.Scaling = None,
     ties: flags.Ties = None,

@@ -42,36 +42,40 @@ Input = Annotated[
 Kind = Annotated[
     str | None,
     _reading(
-        "graph, distances, similarities, points, or rectangle for distances from rows to columns. "
-        "Default: worked out.",
+        "What the file holds: graph, distances, similarities, points, or rectangle for distances "
+        "from rows to columns. Default: worked out.",
         "KIND",
         "--kind",
     ),
 ]
 Length = Annotated[
     str | None,
-    _reading("Edge values where larger means farther: a name, or a number from 1.", "COLUMN"),
+    _reading(
+        "The edges' values, if larger means farther. Give a name, or a number from 1.", "COLUMN"
+    ),
 ]
-Strength = Annotated[str | None, _reading("Edge values where larger means closer.", "COLUMN")]
+Strength = Annotated[str | None, _reading("The edges' values, if larger means closer.", "COLUMN")]
 Model = Annotated[
     str | None,
     _reading(
-        "A graph's distances: paths (default), neighbours (parts communities) or resistance.",
+        "How a graph gives distances: paths (default), neighbours (which pulls communities apart) "
+        "or resistance.",
         "NAME",
     ),
 ]
 Metric = Annotated[
     str | None,
     _reading(
-        "For points: euclidean (default), bray, gower, aitchison, cosine, or another of SciPy's.",
+        "For points: the distance between two rows. One of euclidean (default), bray, gower, "
+        "aitchison, cosine, or another of SciPy's.",
         "NAME",
     ),
 ]
 Transform = Annotated[
     str | None,
     _reading(
-        "For points, first: sqrt, log1p, presence, total, wisconsin, hellinger, clr, or a chain "
-        "such as sqrt+wisconsin.",
+        "For points: change the values first, by sqrt, log1p, presence, total, wisconsin, "
+        "hellinger, clr, or a chain such as sqrt+wisconsin.",
         "NAME",
     ),
 ]
@@ -108,7 +112,8 @@ Directed = Annotated[
 Conversion = Annotated[
     str | None,
     _reading(
-        "For similarities: one-minus, correlation, percent or max-minus. Default: worked out.",
+        "How similarities become distances: one-minus, correlation, percent or max-minus. "
+        "Default: worked out.",
         "NAME",
     ),
 ]
@@ -124,7 +129,11 @@ NodeWeights = Annotated[
 ]
 Weighting = Annotated[
     str | None,
-    _reading("relative (default for graphs), absolute (default otherwise) or sammon.", "NAME"),
+    _reading(
+        "How much a pair at distance d counts: relative (1/d^2, default for graphs), absolute "
+        "(1, default otherwise) or sammon (1/d).",
+        "NAME",
+    ),
 ]
 Sheet = Annotated[str | None, _reading("A workbook's sheet, or an array in an .npz file.", "NAME")]
 Header = Annotated[
@@ -133,14 +142,18 @@ Header = Annotated[
         "Whether the first row holds column names. Default: worked out.", "", "--header/--no-header"
     ),
 ]
-Decimal = Annotated[str | None, _reading("The decimal mark, . or , Default: worked out.", "MARK")]
+Decimal = Annotated[
+    str | None, _reading("The decimal mark, '.' or ','. Default: worked out.", "MARK")
+]
 Encoding = Annotated[
     str | None, _reading("A code page such as cp1251. Default: worked out.", "NAME")
 ]
 Threads = Annotated[
     int | None,
     Option(
-        metavar="N", help="Default: all cores. Never changes the result.", rich_help_panel=SOLVING
+        metavar="N",
+        help="How many threads to use. It never changes the result. Default: all cores.",
+        rich_help_panel=SOLVING,
     ),
 ]
 Outputs = Annotated[
@@ -165,11 +178,19 @@ Coords = Annotated[
 ]
 Scaling = Annotated[
     str | None,
-    solving("What counts of the distances: ratio (default), interval or ordinal (NMDS).", "NAME"),
+    solving(
+        "What to keep of the distances: ratio (their values, default), interval (their "
+        "differences) or ordinal (their order, as in NMDS).",
+        "NAME",
+    ),
 ]
 Ties = Annotated[
     str | None,
-    solving("ordinal: equal distances may part (primary, default) or not (secondary).", "NAME"),
+    solving(
+        "With ordinal scaling, equal distances may be drawn unequal (primary, default) or not "
+        "(secondary).",
+        "NAME",
+    ),
 ]
 NoOverlap = Annotated[
     bool, output("Move nodes apart until their labels, or sizes, fit.", "", "--no-overlap")

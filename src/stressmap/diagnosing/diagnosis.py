@@ -163,7 +163,7 @@ def diagnose(
     pairs : int, default 200_000
         The most pairs in the Shepard diagram. If there are more, it has a random sample.
     threads : int, optional
-        By default, as many as the cores that this process may use. It never changes the result.
+        How many threads to use: by default, one for each core. It never changes the result.
     progress : bool or callable, optional
         True for a bar, or a function that takes a `Progress`.
 

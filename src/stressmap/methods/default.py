@@ -10,7 +10,7 @@ from .sparse.sparse_sgd import SparseSGD
 
 @dataclass
 class Auto(AllPairsSearch):
-    """The default method: cool many starts by SGD, polish them by L-BFGS, and finish the best.
+    """The default method: improve many starting layouts by SGD and L-BFGS, and keep the best.
 
     The starts are random layouts and classical scaling, or for over 400 nodes the best layouts of
     a coarse problem. Mostly missing distances get starts of their own. In one dimension it searches

@@ -45,7 +45,7 @@ def fit_variables(
     permutations : int, default 999
         How many times each variable is shuffled among the items to find its `p`.
     seed : int, numpy.random.Generator or None, default 0
-        None stands for fresh entropy.
+        It fixes the random choices, and None takes new ones.
     classes : str or iterable of str, optional
         The variables whose numbers stand for classes.
 

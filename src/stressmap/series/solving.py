@@ -79,9 +79,9 @@ def layout_series(
     effort : {"fast", "normal", "best"}, default "normal"
         How hard the search works.
     seed : int, numpy.random.Generator or None, default 0
-        None stands for fresh entropy. The results' `seed` repeats the series.
+        It fixes the random choices, and None takes new ones. The results' `seed` repeats them.
     threads : int, optional
-        By default, as many as the cores that this process may use. It never changes the result.
+        How many threads to use: by default, one for each core. It never changes the result.
     time_limit : float, optional
         Seconds, for all steps together, after which the best series so far is returned.
     progress : bool or callable, optional

@@ -37,13 +37,15 @@ class Layout(Stored, stored_as="layout"):
     problem : Problem
         What was laid out.
     energy : float
-        The sum over pairs of w * (drawn distance - d) ** 2, at exactly these coordinates.
+        The sum over pairs of w * (drawn distance - d) ** 2, at exactly these coordinates. Here d
+        is the input's distance, and w the pair's weight.
     stress : float
-        sqrt(energy / sum of w * d ** 2): free of units, and 0 for a perfect fit.
+        The typical relative error of a drawn distance, sqrt(energy / sum of w * d ** 2). It has
+        no units, and is 0 for a perfect fit.
     estimated : bool
         Whether `energy` comes from a sample of the pairs.
     standard_error : float
-        Of `energy` if that is estimated, and otherwise 0.
+        The standard error of `energy` if that is estimated, and otherwise 0.
     runs : list of float
         The energy that each restart reached, of those there was time for. Each component keeps
         its own best run, so `energy` may be below them all.

@@ -35,13 +35,14 @@ class Score:
     energy : float
         The sum over pairs of w * (drawn distance - d) ** 2. A bound that is met adds nothing.
     stress : float
-        sqrt(energy / sum of w * d ** 2): free of units, and 0 for a perfect fit.
+        The typical relative error of a drawn distance, sqrt(energy / sum of w * d ** 2). It has
+        no units, and is 0 for a perfect fit.
     scale : float
         What the coordinates were multiplied by before scoring: 1 unless `rescale` was asked for.
     estimated : bool
         Whether a large component was scored on a sample of its pairs.
     standard_error : float
-        Of `energy` if that is estimated, and otherwise 0.
+        The standard error of `energy` if that is estimated, and otherwise 0.
 
     See Also
     --------
@@ -116,12 +117,12 @@ def score(
     scaling : {"ratio", "interval", "ordinal"}, optional
         As in `layout`. By default the problem's own, and `result.problem` has that of its layout.
     ties : {"primary", "secondary"}, optional
-        Likewise.
+        As in `layout`, and by default the problem's own.
     exact : bool, default False
         Whether to visit all pairs, however many they are. Otherwise a very large component is
         scored on a sample.
     threads : int, optional
-        By default, as many as the cores that this process may use. It never changes the result.
+        How many threads to use: by default, one for each core. It never changes the result.
     progress : bool or callable, optional
         True for a bar, or a function that takes a `Progress`.
 

@@ -18,7 +18,7 @@ def constraint_flags(
     *,
     flow: Annotated[bool, _flag("Make the arcs of a graph point down.", "", "--flow")] = False,
     flow_axis: Annotated[
-        str | None, _flag("A flow along y (down), x (to the right) or z.", "AXIS")
+        str | None, _flag("Make the arcs point along y (down), x (to the right) or z.", "AXIS")
     ] = None,
     flow_gap: Annotated[
         float | None, _flag("The least drop of an arc. Default: half the median edge.", "X")
@@ -30,11 +30,14 @@ def constraint_flags(
         str | None, _flag("Put each node at this distance from the origin.", "COLUMN")
     ] = None,
     rings_by: Annotated[
-        str | None, _flag("Rings by a column or degree, with the highest in the middle.", "COLUMN")
+        str | None,
+        _flag(
+            "Put nodes on rings by a column or degree, with the highest in the middle.", "COLUMN"
+        ),
     ] = None,
     keep_together: Annotated[
         str | None,
-        _flag("Keep the classes of a column, community or cluster (DOT) apart.", "COLUMN"),
+        _flag("Give each class its own region: by a column, community or cluster (DOT).", "COLUMN"),
     ] = None,
     margin: Annotated[
         float | None,

@@ -15,7 +15,8 @@ def _flag(help: str, metavar: str, *spellings: str) -> Any:
 
 
 Color = Annotated[
-    str | None, _flag("Colour by a column, degree, component or community; or a colour.", "COLUMN")
+    str | None,
+    _flag("Colour nodes by a column, degree, component or community, or in one colour.", "COLUMN"),
 ]
 Labels = Annotated[
     bool | None,
@@ -23,15 +24,19 @@ Labels = Annotated[
 ]
 Size = Annotated[
     str | None,
-    _flag("Give nodes areas in proportion to a column or degree; or a factor.", "COLUMN"),
+    _flag("Size nodes by a column or by degree. A number multiplies the usual size.", "COLUMN"),
 ]
 EdgeWidth = Annotated[
-    str | None, _flag("Give edges widths in proportion to a column; or a factor.", "COLUMN")
+    str | None, _flag("Widen edges by a column. A number multiplies the usual width.", "COLUMN")
 ]
-EdgeColor = Annotated[str | None, _flag("Colour edges by a column; or a colour.", "COLUMN")]
+EdgeColor = Annotated[str | None, _flag("Colour edges by a column, or in one colour.", "COLUMN")]
 Arrows = Annotated[
     bool | None,
-    _flag("Default: if the graph is directed and they can be seen.", "", "--arrows/--no-arrows"),
+    _flag(
+        "Draw arrows, or not. Default: if the graph is directed and they can be seen.",
+        "",
+        "--arrows/--no-arrows",
+    ),
 ]
 Palette = Annotated[
     str | None, _flag("A colour map such as Set2, or red,blue, or wet=blue,dry=tan.", "COLORS")
@@ -39,7 +44,9 @@ Palette = Annotated[
 Groups = Annotated[
     str | None, _flag("Outline each class of a column, component or community.", "COLUMN")
 ]
-Outline = Annotated[str, _flag("For --groups: hull, or a 95% ellipse.", "SHAPE")]
+Outline = Annotated[
+    str, _flag("The shape around --groups: hull, or ellipse for a 95% ellipse.", "SHAPE")
+]
 Vectors = Annotated[
     str | None,
     _flag(
@@ -51,7 +58,7 @@ Vectors = Annotated[
 Title = Annotated[str | None, _flag("A title above the picture.", "TEXT")]
 Dpi = Annotated[float | None, _flag("Dots to the inch. Default: 200.", "N")]
 Figsize = Annotated[
-    str | None, _flag("The whole picture, in inches such as 3.5x3, or 85x70mm.", "WIDTHxHEIGHT")
+    str | None, _flag("The picture's size, in inches such as 3.5x3, or 85x70mm.", "WIDTHxHEIGHT")
 ]
 
 

@@ -34,7 +34,8 @@ class Flow(Constraint, Stored, stored_as="flow"):
     axis : {"y", "x", "z"} or int, default "y"
         On "y" each arc's head is lower than its tail, on "x" further right, and on "z" lower.
     gap : float, optional
-        By at least so much, in the input's units. The default is half of the median edge.
+        The least step from tail to head along the axis, in the input's units. The default is
+        half of the median edge's length.
 
     See Also
     --------

@@ -21,9 +21,9 @@ class Separation(Constraint, Stored, stored_as="separation"):
     a, b : label
         The two nodes.
     axis : {"x", "y", "z"} or int
-        A number counts from 0.
+        The axis, by its name or by its number from 0.
     gap : float
-        In the input's units. It may be 0 or negative.
+        The least difference, in the input's units. It may be 0 or negative.
     exact : bool, default False
         Whether the difference must be exactly `gap`. With a gap of 0, that aligns the nodes.
 
