@@ -92,15 +92,20 @@ def _prepare_docstring(app, what, name, value, options, lines):
     # `_entry` lists the attributes, so that each can be linked to.
     text = re.sub(r"^Attributes\n-+\n.*?(?=^\w[\w ]+\n---|\Z)", "", text, flags=re.S | re.M)
     # A parameter such as `energy` must not become a link to the function of that name.
-    for parameter in re.findall(r"^(\w+) : ", text, flags=re.M):
-        text = text.replace(f"`{parameter}`", f":code:`{parameter}`")
+    for parameter in NumpyDocString(text)["Parameters"]:
+        for own_name in parameter.name.split(", "):
+            text = text.replace(f"`{own_name}`", f":code:`{own_name}`")
+    # Each docstring numbers its references from 1, so on a shared page they are plain lists.
+    text = re.sub(r"^\.\. \[(\d)\] ", r"\1. ", text, flags=re.M)
+    text = re.sub(r"(\[\d\])_", r"\1", text)
     public = public_names().items()
     classes = "|".join(name.split(".")[-1] for name, value in public if inspect.isclass(value))
-    # A type follows " : " in a parameter's first line, and is the first line of what is returned.
+    # A type follows " : " in a parameter's first line, or has a line of its own at the margin.
     text = re.sub(
-        r"(?<= : ).*|(?<=Returns\n-------\n).*",
+        r"(?<= : ).*|^(list of )?\w+$",
         lambda found: re.sub(rf"(?<![.`])\b({classes})\b", r"`\1`", found[0]),
         text,
+        flags=re.M,
     )
     lines[:] = _link_pages(text).split("\n")
 
@@ -111,19 +116,21 @@ def _link_names_in_pages(app, doctree):
         found = re.fullmatch(r"(?:sm|stressmap)\.([\w.]+)(\(.*\))?", code.astext())
         if found and not isinstance(code.parent, pending_xref | nodes.reference | nodes.title):
             link = pending_xref(refdomain="py", reftype="obj", reftarget=f"stressmap.{found[1]}")
+            link["refdoc"] = app.env.docname
             code.replace_self(link)
             link.append(code)
 
 
-def _find_in_the_package(app, env, link, text):
-    """Resolve `Layout` in any module, and `sm.layout`, as names of the package itself."""
+def _find_in_any_module(app, env, link, text):
+    """Resolve a name such as `Layout`, `Method` or `sm.layout` from outside its own module."""
     if link["refdomain"] != "py":
         return None
-    target = "stressmap." + link["reftarget"].removeprefix("sm.")
     python = env.get_domain("py")
-    return python.resolve_xref(
-        env, app.builder.current_docname, app.builder, "obj", target, link, text
-    )
+    for module in MODULES:
+        target = f"{module}.{link['reftarget'].removeprefix('sm.')}"
+        if target in python.objects:
+            return python.resolve_xref(env, link["refdoc"], app.builder, "obj", target, link, text)
+    return None
 
 
 def _warn_of_missing_names(app, env):
@@ -139,6 +146,6 @@ def setup(app):
     # numpydoc listens at the default priority, 500, and lower numbers come first.
     app.connect("autodoc-process-docstring", _prepare_docstring, priority=400)
     app.connect("doctree-read", _link_names_in_pages)
-    app.connect("missing-reference", _find_in_the_package)
+    app.connect("missing-reference", _find_in_any_module)
     app.connect("env-check-consistency", _warn_of_missing_names)
     return PARALLEL_SAFE
