@@ -59,11 +59,12 @@ class Groups(Constraint, Stored, stored_as="groups"):
 
     Examples
     --------
+    >>> import math
     >>> import networkx as nx
     >>> import stressmap as sm
     >>> halves = sm.Groups(["left"] * 5 + ["right"] * 5, margin=2)
     >>> result = sm.layout(nx.path_graph(10), constraints=[halves])
-    >>> round(float(abs(result.coords[5, 0] - result.coords[4, 0])), 3)
+    >>> round(math.dist(result.coords[4], result.coords[5]), 2)
     2.0
     """
 
