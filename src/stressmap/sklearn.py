@@ -24,7 +24,7 @@ from .methods.counted import CountedPolish
 from .problem import Problem
 from .problem.features import BY_PRODUCTS, OTHER_NAMES
 from .problem.variants import without_weights
-from .runtime.job import usable_cores
+from .runtime.cores import usable_cores
 from .solving import Layout, score
 
 __all__ = ["MDS", "smacof"]

@@ -4,6 +4,7 @@ import threading
 
 import pytest
 
+from stressmap.runtime import cores
 from stressmap.runtime.job import Abandoned, start_job
 
 # Only a failing test waits this long.
@@ -200,3 +201,22 @@ def test_a_failure_on_another_thread_is_not_taken_for_a_stop():
                 raise KeyError(item)
 
         job.abandonable().map(work, range(10))
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ({"cpu.max": "150000 100000\n"}, 2),
+        ({"cpu.max": "max 100000\n"}, None),
+        ({"cpu/cpu.cfs_quota_us": "50000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, None),
+        ({}, None),
+    ],
+)
+def test_the_quota_of_a_container_limits_the_threads(files, expected, tmp_path, monkeypatch):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(cores, "CGROUP", tmp_path)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    assert cores.usable_cores() == (expected or 64)

@@ -5,7 +5,6 @@ are combined in order. That is why `threads` cannot change a result.
 """
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -20,6 +19,7 @@ import numpy as np
 
 from ..errors import InputError, whole_number
 from .blas import single_threaded_blas
+from .cores import usable_cores
 from .progress import Callback, Progress, progress_bar
 from .remote import Remote, checked_executor
 
@@ -206,12 +206,6 @@ def _run_on_worker(function: Callable[..., Any], deadline: float, shared: Any, i
     """On one thread, since the executor decides how many run at once."""
     with start_job(threads=1, time_limit=max(deadline - time.time(), 0)) as job:
         return function(shared, item, job)
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @contextmanager
