@@ -63,7 +63,7 @@ def run_page(page: Path, folder: Path) -> list[tuple[Example, str]]:
 def _run(example: Example, names: dict[str, Any]) -> str:
     if example.is_command:
         done = CliRunner().invoke(app, shlex.split(example.code)[1:], catch_exceptions=False)
-        is_shown_to_fail = "error:" in example.shown
+        is_shown_to_fail = re.search(r"^stressmap: ", example.shown, re.M) is not None
         assert (done.exit_code != 0) == is_shown_to_fail, done.output
         return done.output
     with contextlib.redirect_stdout(io.StringIO()) as output:

@@ -189,3 +189,7 @@ def test_bad_input(build, message):
 )
 def test_a_single_node_has_its_distances(problem):
     assert problem.distances().tolist() == [[0]]
+
+
+def test_weights_that_are_declined_get_no_note():
+    assert not sm.Problem.from_graph(nx.karate_club_graph(), length=False).notes

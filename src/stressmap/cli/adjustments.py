@@ -84,4 +84,6 @@ def _sizes(text: str, problem: Problem) -> Any:
     if means_degree(problem, text):
         return text
     names = list(problem.attributes)
+    if not names:
+        raise InputError(f"--node-size is {text!r}, but the nodes have no columns; see --nodes")
     return names[find_column(names, text)]

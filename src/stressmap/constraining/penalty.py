@@ -111,6 +111,7 @@ def _chosen(family: Family, points: Array, multipliers: Array, n: int) -> Array:
         values = family.values(points[run])
         slack = np.minimum(values - family.least, family.most - values)
         slack[multipliers[run] != 0] = -np.inf
-        count = min(most + CONDITIONS_PER_ACTIVE * np.count_nonzero(slack <= 0), len(slack) - 1)
+        active = int(np.count_nonzero(slack <= 0))
+        count = min(most + CONDITIONS_PER_ACTIVE * active, len(slack) - 1)
         chosen[run] = slack <= np.partition(slack, count)[count]
     return chosen

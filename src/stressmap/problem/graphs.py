@@ -29,6 +29,7 @@ class _Graph:
 
 def parse_graph(graph: Any, length: Any, strength: Any) -> Parsed:
     """`length` and `strength` name an edge attribute. True is "weight", and False is none."""
+    is_declined = length is False or strength is False
     if length is False:
         length = None
     if strength is False:
@@ -46,7 +47,7 @@ def parse_graph(graph: Any, length: Any, strength: Any) -> Parsed:
     values = None if name is None else _edge_values(found.links, name)
     parsed = assemble(found.labels, found.links, values, inverted=strength is not None)
     parsed.attributes = found.attributes
-    if name is None and "weight" in found.links.attributes:
+    if name is None and not is_declined and "weight" in found.links.attributes:
         parsed.notes.append(unused)
     return parsed
 

@@ -134,7 +134,8 @@ class Problem(Stored, stored_as="problem"):
             The labels are networkx's nodes, igraph's "name", or else the indices.
         length : str or bool, optional
             The edge attribute in which a larger value means farther. True stands for "weight",
-            or for a matrix's values.
+            or for a matrix's values. False gives every edge length 1,
+            with no note on unused weights.
         strength : str or bool, optional
             Likewise, if a larger value means closer. An edge's length is 1 / strength.
         model : {"paths", "neighbours", "resistance"}, default "paths"
