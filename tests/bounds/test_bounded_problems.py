@@ -276,3 +276,13 @@ def test_the_influenza_map_is_about_as_good_as_the_published_one(shared):
     published = pd.read_csv(shared / "partial" / "h3n2-published.csv", index_col=0)
     assert sm.energy(problem, published) == pytest.approx(3523.8, abs=0.5)
     assert sm.layout(problem).energy < 3650
+
+
+def test_many_rows_around_a_few_columns_are_not_cut_into_patches(monkeypatch):
+    """Each row would get a patch of its own, which takes a hundred times as long."""
+    monkeypatch.delattr("stressmap.methods.incomplete.stitched._laid_out")
+    rng = np.random.default_rng(0)
+    points = rng.random((308, 2))
+    table = np.linalg.norm(points[:300, None] - points[300:], axis=2)
+    problem = sm.Problem.from_rectangle(abs(table + rng.normal(0, 0.02, table.shape)))
+    assert sm.layout(problem).energy <= 1.001 * sm.layout(problem, 2, "lbfgs", init=points).energy

@@ -27,6 +27,9 @@ from .node_energy import high_energy_nodes
 NODES_PER_AXIS = 24
 # Every node is in this inner share of some patch. Less gives more overlap, and more patches.
 CORE_SHARE = 0.5
+# A hub has more partners than so many patches have nodes. A lower number saves time on more inputs,
+# and denies them a start.
+HUB_PATCHES = 3
 # Each patch keeps the best of so many starts of each kind: time against folded patches.
 STARTS_PER_KIND = 2
 # L-BFGS steps for each: time against ranking them rightly.
@@ -65,6 +68,8 @@ def stitched_starts(task: ListedTask, count: int, rng: np.random.Generator, job:
 def stitched(task: ListedTask, layout: Array | None, rng: np.random.Generator, job: Job) -> Array:
     """(dim, n). The patches are cut from a `layout` if there is one, and the worst made anew."""
     size = min(NODES_PER_AXIS * task.dim, max(task.n // 2, 2))
+    if _hangs_on_hubs(task, size):
+        return starts_from_above(task, 1, rng, job)[0, 0] if layout is None else layout
     nodes = np.empty((task.n, size), np.int32)
     count = grow_patches(*task.links, rng.permutation(task.n), round(CORE_SHARE * size), nodes)
     nodes = nodes[:count]
@@ -84,6 +89,13 @@ def stitched(task: ListedTask, layout: Array | None, rng: np.random.Generator, j
     spare_partners = np.maximum(patches.partners - task.dim, LEAST_SPARE_PARTNERS)
     weights = spare_partners / (patches.squared_stresses[:, None] + GOOD_FIT**2)
     return _stitch(task.n, nodes, patches.points, weights, job).T
+
+
+def _hangs_on_hubs(task: ListedTask, size: int) -> bool:
+    """Whether most nodes know only hubs, as shops know depots. Each would need its own patch."""
+    indptr, indices = task.links
+    least_degrees = np.minimum.reduceat(np.diff(indptr)[indices], indptr[:-1])
+    return bool(np.median(least_degrees) > HUB_PATCHES * size)
 
 
 def _patches_on_seams(
