@@ -15,11 +15,18 @@ EXACT = 1e-12
 # Where conditions only just allow a map, the descent is slow, and this share of the usual length
 # must do.
 NEARLY_EXACT = 1e-8
-# The L-BFGS steps between two checks of all conditions.
+# The L-BFGS steps between two checks of all conditions. A check finds the newly broken ones, but
+# makes L-BFGS forget what it has learnt.
 STEPS = 40
-# The most such rounds, which bounds the wait for a refusal.
+# So the steps are doubled after a round that gains, but leaves over this share of the squared
+# error. That happens where a push must pass through a long chain of conditions.
+SLOW = 0.25
+# The most steps of a round, which bounds the wait for a refusal.
+MOST_STEPS = 1280
+# The most rounds, which bounds that wait too.
 MOST_ROUNDS = 200
-# The descent has stalled once so many rounds in a row leave this share of the squared error.
+# The descent has stalled once so many rounds in a row leave this share of the least squared
+# error before them.
 PATIENCE = 4
 STALLED = 0.9
 # A refusal names the nodes of the conditions whose error is at least this share of the largest.
@@ -46,15 +53,23 @@ def meet(system: System, points: Array, stiffness: Array, free: Array | None = N
             values[:] = arcs.nearest(values[None], stiffness, np.zeros((1, len(arcs))))[0]
         points = system.pinned(points)
     squares = []
+    steps = STEPS
     with start_job(threads=1) as job:
         for _ in range(MOST_ROUNDS):
             errors = np.concatenate(system.errors(points))
             squares.append(errors @ errors)
-            is_stalled = len(squares) > PATIENCE and squares[-1] > STALLED * squares[-1 - PATIENCE]
-            if is_stalled or errors.max() <= EXACT * _size(system, points):
+            if _is_stalled(squares) or errors.max() <= EXACT * _size(system, points):
                 break
-            points = _round(system, goal, points, free, job)
+            if len(squares) > 1 and SLOW * squares[-2] < squares[-1] < squares[-2]:
+                steps = min(2 * steps, MOST_STEPS)
+            points = _round(system, goal, points, free, steps, job)
     return points
+
+
+def _is_stalled(squares: list[float]) -> bool:
+    """One bad round is no stall, since a round can break conditions that it left out."""
+    earlier = squares[:-PATIENCE]
+    return bool(earlier) and min(squares[-PATIENCE:]) > STALLED * min(earlier)
 
 
 def _no_goal(system: System, stiffness: Array) -> Goal:
@@ -80,10 +95,12 @@ def fitted_guides(system: System, coords: Array) -> Array:
     return meet(system, system.with_guides(coords), np.ones(system.n), free=only_guides)
 
 
-def _round(system: System, goal: Goal, points: Array, free: Array | None, job: Job) -> Array:
+def _round(
+    system: System, goal: Goal, points: Array, free: Array | None, steps: int, job: Job
+) -> Array:
     runs = Runs.starting(system, points[None])
     return descend(
-        system, goal, runs, strength=1, steps=STEPS, job=job, free=free, holds_guides=False
+        system, goal, runs, strength=1, steps=steps, job=job, free=free, holds_guides=False
     ).points[0]
 
 
