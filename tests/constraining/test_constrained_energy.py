@@ -129,3 +129,20 @@ def test_classes_that_ignore_the_graph_do_as_well_as_strips(side, count, effort)
     strips = np.column_stack((1.3 * np.sum(problem.labels, axis=1), 0.2 * classes))
     result = sm.layout(problem, effort=effort, constraints=[sm.Groups(classes)])
     assert result.energy < sm.energy(problem, strips)
+
+
+class Stretched(sm.Constraint):
+    """A flow that the solver cannot recognise, and so cannot project onto."""
+
+    def conditions(self, problem, dim):
+        return [sm.Conditions(problem.edges, lambda tail, head: head[0] - tail[0], least=2)]
+
+
+@pytest.mark.parametrize("n", [300, 600])
+def test_a_long_chain_of_ones_own_conditions_is_met_near_the_optimum(n):
+    """At best every pair is drawn at twice its distance, which adds 1 for each."""
+    path = nx.path_graph(n)
+    results = [sm.layout(path, 1, constraints=[Stretched()], seed=seed) for seed in range(3)]
+    for result in results:
+        assert np.diff(result.coords[:, 0]).min() >= 2 - 1e-6
+    assert np.median([result.energy for result in results]) <= 1.2 * n * (n - 1) / 2

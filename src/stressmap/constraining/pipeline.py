@@ -20,7 +20,8 @@ from .descent import Goal
 from .framing import framed
 from .meeting import require_consistent
 from .protocol import Constraint
-from .search import from_start, plan_for, search
+from .searching.plans import plan_for
+from .searching.race import from_start, search
 from .system import System
 
 # The most nodes. Each of some hundred steps visits all pairs, so more would be a long wait.

@@ -4,50 +4,21 @@ benchmarks/constraints.py shows the effect of every number here.
 """
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..methods.core.procrustes import superimposed
-from ..methods.wrappers.anchored import MOST_MOVEMENT
-from ..methods.wrappers.starts import LEAST_GIVEN
-from ..runtime.job import Job
-from .descent import Goal, Runs, descend
-from .meeting import fitted_guides, meet, meet_from_any, refusal, unmet_bodies
-from .starts import nudged, varied_starts
-from .system import System
+from ...arrays import Array
+from ...methods.core.procrustes import superimposed
+from ...methods.wrappers.anchored import MOST_MOVEMENT
+from ...methods.wrappers.starts import LEAST_GIVEN
+from ...runtime.job import Job
+from ..descent import Goal, Runs, descend
+from ..meeting import fitted_guides, meet_from_any, refusal, unmet_bodies
+from ..starts import nudged, varied_starts
+from ..system import System
+from .finishing import finish
+from .plans import Plan
 
-
-class Plan(NamedTuple):
-    """How hard the search works at one effort."""
-
-    most_starts: int
-    node_budget: int
-    """There are fewer starts if together they would have more nodes than this."""
-    steps: int
-    """Of L-BFGS, in each round."""
-    final_rounds: int
-    """The most that the best start gets."""
-
-
-# For up to SMALL nodes, and for more.
-PLANS = {
-    "fast": (
-        Plan(most_starts=4, node_budget=400, steps=8, final_rounds=5),
-        Plan(most_starts=1, node_budget=0, steps=6, final_rounds=5),
-    ),
-    "normal": (
-        Plan(most_starts=32, node_budget=3000, steps=20, final_rounds=16),
-        Plan(most_starts=4, node_budget=2000, steps=8, final_rounds=7),
-    ),
-    "best": (
-        Plan(most_starts=256, node_budget=30_000, steps=30, final_rounds=40),
-        Plan(most_starts=32, node_budget=20_000, steps=25, final_rounds=40),
-    ),
-}
-# Up to this size a step takes so little time that there are more of them.
-SMALL = 400
 # The starts first get one more axis, along which nodes can pass each other. They are spread on it
 # by this share of the map's size.
 LIFT = 0.5
@@ -55,11 +26,6 @@ LIFT = 0.5
 LIFTED_ROUNDS = (0.5, 0.01), (1, 0.05), (2, 0.15), (2, 0.4), (2, 1)
 # The strengths of the flat rounds of the race. After each, the worse half of the starts drop out.
 RACING_STRENGTHS = 3, 4, 4
-# The strength rises between these while the best start is finished. Weak conditions are quick to
-# descend under, and strong ones leave less to be met at the end.
-FINAL_STRENGTHS = 4, 60
-# The finish ends once a round changes the score by less than this share.
-CONVERGED = 1e-6
 # If the best start cannot meet the conditions, so many races look for any map that does. These
 # numbers trade the wait for a refusal against the chance that it is needless.
 MOST_TRIES = 4
@@ -68,10 +34,6 @@ MOST_RESCUE_STARTS = 64
 RESCUE_BUDGET = 4000
 # They are shaken so hard that the last ones are all but random.
 RESCUE_SHAKE = 3.0
-
-
-def plan_for(effort: str, n: int) -> Plan:
-    return PLANS[effort][n > SMALL]
 
 
 def from_start(
@@ -91,7 +53,7 @@ def from_start(
         return None
     whole = np.where(np.isnan(start) | ~system.free[:, : system.n], layout, start)
     run = Runs.starting(system, fitted_guides(system, nudged(system, whole, rng))[None])
-    points = _finish(system, goal, run, plan, job.part(0))
+    points = finish(system, goal, run, plan, job.part(0))
     coords = points[:, : system.n]
     movement = ((superimposed(coords, whole) - whole) ** 2).mean(axis=1).sum()
     is_kept = movement <= MOST_MOVEMENT * whole.var(axis=1).sum()
@@ -109,7 +71,7 @@ def search(
         part = job.part(0.2 / len(RACING_STRENGTHS))
         runs = descend(system, goal, runs, strength, plan.steps, part)
         runs = runs.best_few(system, max(len(runs.points) // 2, 1))
-    points = _finish(system, goal, runs.best_few(system, 1), plan, job.part(0.3))
+    points = finish(system, goal, runs.best_few(system, 1), plan, job.part(0.3))
 
     # Conditions that are not convex can trap a layout, as pins do that lie across a group.
     is_unmet = unmet_bodies(system, points)
@@ -119,7 +81,7 @@ def search(
         met = meet_from_any(system, starts, goal.stiffness)
         is_mended = is_unmet & ~unmet_bodies(system, met)
         if is_mended.any():
-            finished = _finish(system, goal, Runs.starting(system, met[None]), plan, job.part(0))
+            finished = finish(system, goal, Runs.starting(system, met[None]), plan, job.part(0))
             met = np.where(unmet_bodies(system, finished)[system.bodies], met, finished)
             points = np.where(is_mended[system.bodies], met, points)
             is_unmet &= ~is_mended
@@ -152,13 +114,3 @@ def _with_pull(goal: Goal, flattening: float, coords: Array, active: Array) -> t
     values[:, 0] += np.einsum("rn,rn->r", forces, coords[:, -1])
     gradients[:, -1] += 2 * forces
     return values, gradients
-
-
-def _finish(system: System, goal: Goal, run: Runs, plan: Plan, job: Job) -> Array:
-    """From one run to (dim, points) positions, which meet the conditions unless trapped."""
-    for strength in np.geomspace(*FINAL_STRENGTHS, plan.final_rounds):
-        before = run.scores
-        run = descend(system, goal, run, strength, plan.steps, job.part(1 / plan.final_rounds))
-        if job.stopping or abs(run.scores - before).sum() <= CONVERGED * run.scores.sum():
-            break
-    return meet(system, run.points[0], goal.stiffness)

@@ -1,0 +1,70 @@
+"""From the winner of the race to a minimum that meets the conditions.
+
+benchmarks/constraints.py shows the effect of every number here.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Array
+from ...runtime.job import Job
+from ..descent import Goal, Runs, descend
+from ..meeting import meet, unmet_bodies
+from ..system import System
+from .plans import Plan
+
+# The strength rises between these while the best start is finished. Weak conditions are quick to
+# descend under, and strong ones leave less to be met at the end.
+FINAL_STRENGTHS = 4, 60
+# The finish ends once a round changes the score by less than this share.
+CONVERGED = 1e-6
+# Meeting the conditions ignores the goal. If it ends this share away from either of the run's last
+# two scores, the run was far from converged, as happens along long chains of conditions.
+LARGEST_GAP = 0.03
+# Rounds of these strengths then follow. They have no multipliers, which overshoot when a round ends
+# far from its minimum.
+STRONG_STRENGTHS = 500, 4000, 30_000, 250_000
+# A step passes a force on by one condition, so each of those rounds has this many for each node.
+STEPS_PER_NODE = 2
+# On more nodes they would take minutes, and are left out.
+MOST_NODES = 2000
+# A goal below that of moving each node by this share of the usual length counts as 0.
+NEGLIGIBLE = 1e-3
+
+
+def finish(system: System, goal: Goal, run: Runs, plan: Plan, job: Job) -> Array:
+    """From one run to (dim, points) positions, which meet the conditions unless trapped."""
+    for strength in np.geomspace(*FINAL_STRENGTHS, plan.final_rounds):
+        before = run.scores
+        run = descend(system, goal, run, strength, plan.steps, job.part(1 / plan.final_rounds))
+        if job.stopping or abs(run.scores - before).sum() <= CONVERGED * run.scores.sum():
+            break
+    points = meet(system, run.points[0], goal.stiffness)
+    if system.n > MOST_NODES or unmet_bodies(system, points).any():
+        return points
+    value = _value(system, goal, points)
+    negligible = goal.stiffness.sum() * (NEGLIGIBLE * system.length) ** 2
+    gap = max(abs(value - scores.sum()) for scores in (before, run.scores))
+    if gap <= LARGEST_GAP * value + negligible:
+        return points
+    found = [points, *_under_strong_penalties(system, goal, run, job.part(0))]
+    return min(found, key=partial(_value, system, goal))
+
+
+def _value(system: System, goal: Goal, points: Array) -> float:
+    values, _ = goal.evaluate(points[None, :, : system.n], np.ones(1, bool))
+    return float(values.sum())
+
+
+def _under_strong_penalties(system: System, goal: Goal, run: Runs, job: Job) -> Iterator[Array]:
+    """After each round, the (dim, points) positions that meet the conditions from there."""
+    steps = STEPS_PER_NODE * system.n
+    for strength in STRONG_STRENGTHS:
+        if job.stopping:
+            break
+        run = descend(system, goal, Runs.starting(system, run.points), strength, steps, job)
+        points = meet(system, run.points[0], goal.stiffness)
+        if not unmet_bodies(system, points).any():
+            yield points
