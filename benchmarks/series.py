@@ -4,7 +4,8 @@
 
 Each step rewires 2% to 3% of the edges. The baseline is a separate layout of each step, turned onto
 the one before by SciPy's Procrustes. At the default stability, the command fails unless the nodes
-move at most 0.6 times as far as there, for at most 10% more energy.
+move at most 0.6 times as far as there, for at most 10% more energy. The last three cases start as
+nearly plain rings. They miss those limits, and are shown without failing the command.
 """
 
 import sys
@@ -35,6 +36,8 @@ CASES = [
     (1000, 4, 0.1, 5),
     (1000, 10, 0.02, 5),
 ]
+# Rings with hardly a shortcut, whose maps each new one folds.
+NEAR_RINGS = [(60, 4, 0.05, 3), (80, 4, 0.01, 8), (200, 4, 0.0, 6)]
 
 
 def changing_world(n, degree, shortcuts, steps, seed):
@@ -71,7 +74,7 @@ def against_separate_layouts(graphs, results):
 def main(stability=0.5):
     print("nodes degree shortcuts steps  worst movement  worst energy  seconds")
     is_met = True
-    for case in CASES:
+    for case in CASES + NEAR_RINGS:
         figures = []
         for seed in range(SEEDS):
             graphs = changing_world(*case, seed)
@@ -81,7 +84,7 @@ def main(stability=0.5):
             figures.append((*against_separate_layouts(graphs, results), seconds))
         moved, energy, _ = np.max(figures, axis=0)
         seconds = np.median(figures, axis=0)[2]
-        is_met &= moved <= MOST_MOVEMENT and energy <= MOST_ENERGY
+        is_met &= case in NEAR_RINGS or (moved <= MOST_MOVEMENT and energy <= MOST_ENERGY)
         print("{:5} {:6} {:9} {:5}".format(*case), f"{moved:15.2f} {energy:13.3f} {seconds:8.2f}")
     return 0 if is_met or stability != 0.5 else 1
 
