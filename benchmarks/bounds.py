@@ -19,6 +19,8 @@ import stressmap as sm
 
 PARTIAL = Path(__file__).resolve().parents[2] / "shared" / "partial"
 NOISE = 0.05
+# An energy below this is rounding noise, so two exact fits have a ratio of 1.
+EXACT = 1e-12
 
 
 def generated(rng: np.random.Generator) -> Iterator[tuple[str, sm.Problem, np.ndarray]]:
@@ -70,7 +72,9 @@ def main(effort: str = "normal", seeds: str = "3") -> None:
     print(f"{'input':30} {'reference':>10} {'seconds':>8}  energy over the reference, by seed")
     for name, problem, reference in cases():
         results = [sm.layout(problem, effort=effort, seed=seed) for seed in range(int(seeds))]
-        ratios = " ".join(f"{result.energy / reference:.4f}" for result in results)
+        ratios = " ".join(
+            f"{max(result.energy, EXACT) / max(reference, EXACT):.4f}" for result in results
+        )
         seconds = np.median([result.seconds for result in results])
         print(f"{name:30} {reference:10.5g} {seconds:8.1f}  {ratios}", flush=True)
 
