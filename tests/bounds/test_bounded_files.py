@@ -154,3 +154,20 @@ def test_the_commands_read_a_saved_rectangle_again(tmp_path, monkeypatch):
     assert "\nf," in run("place in.csv map.json new.csv")
     run("draw in.csv map.json -o map.svg")
     run("diagnose in.csv map.json -o errors.png")
+
+
+def test_the_command_gives_the_map_that_python_gives(tmp_path):
+    """Both must search for mirrored parts."""
+    rng = np.random.default_rng(0)
+    points = rng.random((50, 2)) * (8, 1)
+    table = np.linalg.norm(points[:35, None] - points[35:], axis=2) * rng.uniform(1, 1.2, (35, 15))
+    lines = [",".join(["", *(f"c{column}" for column in range(15))])]
+    for row, cells in enumerate(table):
+        lines.append(",".join([f"r{row}", *(">2" if x > 2 else f"{x:.3f}" for x in cells)]))
+    path = tmp_path / "in.csv"
+    path.write_text("\n".join(lines))
+    saved = tmp_path / "map.json"
+    result = CliRunner().invoke(app, ["layout", str(path), "--kind", "rectangle", "-o", str(saved)])
+    assert result.exit_code == 0, result.output
+    expected = sm.layout(sm.read(path, "rectangle"))
+    assert json.loads(saved.read_text())["energy"] == expected.energy

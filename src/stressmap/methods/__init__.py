@@ -80,7 +80,8 @@ def resolve(choice: MethodChoice) -> Method:
         if hint is not None:
             raise InputError(f"unknown method {choice!r}; {hint}")
     elif isinstance(choice, Sequence) and choice:
-        return Chain(tuple(resolve(step) for step in choice))
+        steps = tuple(resolve(step) for step in choice)
+        return Chain(steps) if len(steps) > 1 else steps[0]
     raise InputError(
         f"unknown method {choice!r}; choose from {listing(_BY_NAME)}, or pass an object such as "
         "stressmap.methods.SGD(epochs=100)"

@@ -110,10 +110,7 @@ class Wrapper(Method):
     @property
     def effort(self) -> str | None:
         """None unless the user left the choice of method to `auto`."""
-        inner = self.inner
-        while isinstance(inner, Chain) and len(inner.steps) == 1:
-            inner = inner.steps[0]
-        return getattr(inner, "effort", None)
+        return getattr(self.inner, "effort", None)
 
 
 @dataclass
