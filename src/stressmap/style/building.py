@@ -59,7 +59,12 @@ def style_of(result: Layout, options: StyleOptions) -> Style:
 
 def check_options(problem: Problem, options: StyleOptions, dim: int) -> None:
     """Refuse what `style_of` would refuse, before there is a map."""
-    stand_in = Layout(
+    style_of(stand_in(problem, dim), options)
+
+
+def stand_in(problem: Problem, dim: int) -> Layout:
+    """A random map, on which options can be tried."""
+    return Layout(
         coords=np.random.default_rng(0).normal(size=(problem.n, dim)),
         problem=problem,
         energy=0.0,
@@ -70,7 +75,6 @@ def check_options(problem: Problem, options: StyleOptions, dim: int) -> None:
         seed=0,
         seconds=0.0,
     )
-    style_of(stand_in, options)
 
 
 def _axis_titles(result: Layout) -> list[str]:

@@ -18,7 +18,7 @@ from ...problem.graphs import assemble
 from ...problem.links import Links
 from ...problem.nodes import as_list
 from ...solving.result import Layout
-from ...style.building import style_of
+from ...style.building import stand_in, style_of
 from ...style.description import Edges, Legend, Nodes, Outline, Style
 from ...style.labels import choose_labels
 from ...style.nodes import node_colors
@@ -77,21 +77,7 @@ def series_looks(
 
 def check_series_options(problems: Mapping[str, Problem], options: StyleOptions, dim: int) -> None:
     """Refuse what `series_looks` would refuse, before there are maps."""
-    rng = np.random.default_rng(0)
-    stand_ins = [
-        Layout(
-            coords=rng.normal(size=(problem.n, dim)),
-            problem=problem,
-            energy=0.0,
-            stress=0.0,
-            estimated=False,
-            runs=[],
-            method="given",
-            seed=0,
-            seconds=0.0,
-        )
-        for problem in problems.values()
-    ]
+    stand_ins = [stand_in(problem, dim) for problem in problems.values()]
     series_looks(list(problems), stand_ins, options)
 
 
