@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .adjusting.overlaps import checked_sizes, require_separable, separate
+from .adjusting.overlaps import checked_sizes, means_degree, require_separable, separate
 from .aliases import (
     DistanceMatrix,
     Effort,
@@ -436,9 +436,3 @@ def remove_overlaps(
         sizes = disc_sizes(result, "degree")
     with start_job(threads=1, progress=progress) as job:
         return separate(result, checked_sizes(result.problem, sizes, result.dim), job)
-
-
-def means_degree(problem: Problem, sizes: Any) -> bool:
-    """Whether the sizes are a graph's degrees, and not an attribute of that name."""
-    is_name = isinstance(sizes, str) and sizes not in problem.attributes
-    return is_name and sizes == "degree" and problem.edges is not None

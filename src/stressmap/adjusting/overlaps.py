@@ -44,6 +44,12 @@ CLEARANCE = 1 + 1e-9
 CONSTRAINT_STRENGTH = 4
 
 
+def means_degree(problem: Problem, sizes: Any) -> bool:
+    """Whether the sizes are a graph's degrees, and not an attribute of that name."""
+    is_name = isinstance(sizes, str) and sizes not in problem.attributes
+    return is_name and sizes == "degree" and problem.edges is not None
+
+
 def checked_sizes(problem: Problem, sizes: Any, dim: int) -> Array:
     """(n,) diameters, or (n, dim) sides of boxes. A tuple is one box for all nodes."""
     require_separable(problem)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..adjusting.alignment import align
-from ..adjusting.overlaps import checked_sizes, require_separable
-from ..api import means_degree, remove_overlaps
+from ..adjusting.overlaps import checked_sizes, means_degree, require_separable
+from ..api import remove_overlaps
 from ..columns.choosing import find_column
 from ..errors import InputError, whole_number
 from ..formats.positions import read_positions
