@@ -1,6 +1,7 @@
 """From the winner of the race to a minimum that meets the conditions.
 
-benchmarks/constraints.py shows the effect of every number here.
+benchmarks/constraints.py shows the effect of the usual rounds. Its cases need no strong ones, which
+are judged on the long chain in tests/constraining/test_constrained_energy.py.
 """
 
 from collections.abc import Iterator
