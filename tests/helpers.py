@@ -191,7 +191,7 @@ def run_examples(blocks):
         if language == "python":
             exec(code, names)
             continue
-        for line in re.findall(r"^\$ stressmap (.*)", code, re.MULTILINE):
+        for line in re.findall(r"^\$ stressmap (.*)", code.replace("\\\n", ""), re.MULTILINE):
             done = run(*shlex.split(line))
             assert done.exit_code == 0, done.stderr
     pyplot.close("all")

@@ -99,6 +99,12 @@ def stored_objects():
     problems["file"] = dataclasses.replace(problems["file"], **relative_paths(problems["file"]))
     layouts = {name: sm.layout(problem) for name, problem in problems.items()}
     layouts["ordinal"] = sm.layout(problems["standardised"], scaling="ordinal", pinned={0: (0, 0)})
+    shaping = [sm.Flow(), sm.Groups(np.arange(14) // 7), sm.Separation("Myriel", "Count", "x", 0)]
+    layouts["constrained"] = sm.layout(problems["graph"], constraints=shaping)
+    layouts["rings"] = sm.layout(problems["graph"], constraints=sm.Radial(center="Myriel"))
+    rectangle = squareform(pdist(points))[:8, 8:]
+    layouts["bounds"] = sm.layout(sm.Problem.from_rectangle(rectangle, at_least=rectangle > 2.5))
+    layouts["step"] = sm.layout_series([nx.cycle_graph(6), nx.wheel_graph(7)])[1]
     with patch.multiple("stressmap.problem.points", LARGEST_COPIED=0, WIDEST_MADE_DENSE=0):
         layouts["sparse"] = sm.layout(sm.Problem.from_points(scipy.sparse.csr_array(points)))
         layouts["not copied"] = sm.layout(sm.Problem.from_points(points, "cosine"))
@@ -121,7 +127,7 @@ def main(release, folder):
     warnings.simplefilter("ignore", sm.Note)
     folder.mkdir(exist_ok=True)
     os.chdir(release)
-    pages = [Path("README.md"), *sorted(Path("docs").glob("*.md"))]
+    pages = sorted([Path("README.md"), *Path().glob("docs/*.md"), *Path().glob("docs/guides/*.md")])
     examples = {page.name: found for page in pages if (found := EXAMPLE.findall(page.read_text()))}
     promises = {"names": public_interface(), "flags": flags(), "examples": examples}
     for name, content in promises.items():

@@ -29,8 +29,8 @@ def release(request):
     return request.param
 
 
-def test_the_first_release_is_recorded():
-    assert "4475b5a" in [release.name for release in RELEASES]
+def test_every_release_is_recorded():
+    assert {"4475b5a", "ce97581"} <= {release.name for release in RELEASES}
 
 
 def test_names_and_parameters(release):
