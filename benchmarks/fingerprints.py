@@ -1,4 +1,4 @@
-"""A hash of the coordinates that every method gives on a dozen inputs.
+"""A hash of the coordinates that every method gives on a dozen inputs, and of each other model.
 
     python benchmarks/fingerprints.py > before.txt
 
@@ -7,6 +7,7 @@ A change that only moves or renames code must leave the output as it was, on the
 
 import hashlib
 import warnings
+from collections.abc import Callable
 
 import networkx as nx
 import numpy as np
@@ -66,6 +67,33 @@ def problems() -> dict[str, sm.Problem]:
     }
 
 
+def combined() -> dict[str, Callable[[], list[sm.Layout]]]:
+    """The calls that add to the plain energy, or solve several problems."""
+    rng = np.random.default_rng(1)
+    tree = nx.DiGraph(nx.barabasi_albert_graph(40, 1, seed=2).edges)
+    karate = sm.Problem.from_edges(np.array(nx.karate_club_graph().edges))
+    forest = nx.disjoint_union(nx.cycle_graph(8), nx.path_graph(5))
+    halves = sm.Groups(np.arange(34) // 17)
+    distances = squareform(pdist(rng.random((50, 3))))
+    bounded = sm.Problem.from_distances(np.minimum(distances, 0.7), at_least=distances > 0.7)
+    rectangle = sm.Problem.from_rectangle(distances[:40, 40:])
+    worlds = [nx.connected_watts_strogatz_graph(30 + k, 4, 0.1, seed=k) for k in range(4)]
+    return {
+        "flow": lambda: [sm.layout(tree, constraints=sm.Flow())],
+        "rings": lambda: [sm.layout(karate, constraints=sm.Radial(center=0))],
+        "groups": lambda: [sm.layout(karate, constraints=halves, restarts=2)],
+        "separation": lambda: [sm.layout(forest, constraints=sm.Separation(0, 9, "x", 1))],
+        "groups without overlaps": lambda: [
+            sm.remove_overlaps(sm.layout(karate, constraints=halves), 0.5)
+        ],
+        "bounds": lambda: [sm.layout(bounded)],
+        "rectangle": lambda: [sm.layout(rectangle)],
+        "series": lambda: sm.layout_series(worlds),
+        "still series": lambda: sm.layout_series(worlds, stability=1),
+        "many": lambda: sm.layout_many([*worlds, worlds[0], forest, bounded]),
+    }
+
+
 def fingerprint(*arrays: object) -> str:
     content = b"".join(np.ascontiguousarray(array, np.float64).tobytes() for array in arrays)
     return hashlib.sha256(content).hexdigest()[:12]
@@ -86,6 +114,11 @@ def main() -> None:
             sm.certify(result).lower_bound if problem.n <= 40 else 0,
         ]
         print(name, "what follows", fingerprint(*found), sep=" | ", flush=True)
+    for name, call in combined().items():
+        results = call()
+        energy = sum(result.energy for result in results)
+        coords = [result.coords for result in results]
+        print(name, f"energy {energy:.6g}", fingerprint(*coords), sep=" | ", flush=True)
 
 
 if __name__ == "__main__":
