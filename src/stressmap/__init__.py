@@ -56,7 +56,7 @@ if TYPE_CHECKING:
     from .constraining import Conditions, Constraint, Flow, Groups, Radial, Separation
     from .diagnosing import Diagnosis, diagnose
     from .drawing import plot
-    from .formats import read, write
+    from .formats import read
     from .networkx import kamada_kawai_layout
     from .ordination import feature_scores, fit_variables
     from .page import show
@@ -66,6 +66,7 @@ if TYPE_CHECKING:
     from .series.output.writing import write_series
     from .series.solving import layout_series
     from .solving import Layout, Score, energy, score
+    from .writing.files import write
 
 __all__ = [
     "Certificate",
@@ -139,7 +140,7 @@ _MODULE_OF = {
     "remove_overlaps": "api",
     "score": "solving",
     "show": "page",
-    "write": "formats",
+    "write": "writing.files",
     "write_series": "series.output.writing",
 }
 

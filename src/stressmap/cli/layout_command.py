@@ -10,11 +10,11 @@ from ..errors import InputError, Note, counted, whole_number
 from ..formats import read
 from ..formats.graphs.dot import PINS_UNUSED
 from ..formats.options import Options
-from ..formats.outputs.coordinates import dump_json, layout_facts, to_csv
-from ..formats.outputs.writing import STANDARD_OUTPUT, check_output, emit
 from ..methods import Method, resolve
 from ..problem import Problem
 from ..solving import Layout, Score
+from ..writing.coordinates import dump_json, layout_facts, to_csv
+from ..writing.files import STANDARD_OUTPUT, check_output, emit
 from .adjustments import Adjustments
 from .figures.outputs import Outputs
 from .interrupts import watching

@@ -14,8 +14,6 @@ from ..errors import InputError, counted, note, whole_number
 from ..formats.document import load
 from ..formats.identify import identify
 from ..formats.newcomers import read_newcomers
-from ..formats.outputs.coordinates import array_file, dump_json, labelled_table, problem_facts
-from ..formats.outputs.writing import FIGURE_SUFFIXES, STANDARD_OUTPUT, emit, replace_file
 from ..formats.positions import SavedCoordinates, coordinates_for, load_stored, parse_stored
 from ..placing import locate
 from ..problem import Problem
@@ -24,6 +22,8 @@ from ..runtime.job import start_job
 from ..solving import Layout, score
 from ..solving.result import axis_names
 from ..solving.scoring import as_layout
+from ..writing.coordinates import array_file, dump_json, labelled_table, problem_facts
+from ..writing.files import FIGURE_SUFFIXES, STANDARD_OUTPUT, emit, replace_file
 from .adjustments import Adjustments
 from .figures.outputs import Outputs
 from .figures.parsing import figsize_in_inches

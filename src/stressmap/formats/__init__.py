@@ -1,6 +1,5 @@
-"""Reading problems and coordinates from files, and writing layouts."""
+"""Reading problems and coordinates from files."""
 
-from .outputs.writing import write
 from .reading import read
 
-__all__ = ["read", "write"]
+__all__ = ["read"]

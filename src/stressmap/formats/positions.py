@@ -23,10 +23,14 @@ from .identify import identify
 from .json_files import load_json
 from .numpy_files import read_npy
 from .options import FOR_POINTS, IMPLIED
-from .outputs.coordinates import FORMAT, FORMAT_VERSION
 from .tables.delimited import split_rows
 from .tables.headers import has_header
 from .tables.table import Table, as_table
+
+# What a JSON layout calls itself.
+FORMAT = "stressmap-layout"
+# The version of its keys, which the reader checks.
+FORMAT_VERSION = 1
 
 
 class SavedCoordinates(NamedTuple):

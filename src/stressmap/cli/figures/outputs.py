@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...formats import write
-from ...formats.outputs.writing import PICTURE_SUFFIXES
 from ...problem import Problem
 from ...solving import Layout
 from ...style.options import StyleOptions
+from ...writing.files import PICTURE_SUFFIXES, write
 from ..reporting import Report
 from .parsing import figsize_in_inches, style_options
 

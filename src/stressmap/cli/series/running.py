@@ -8,13 +8,13 @@ import numpy as np
 
 from ...errors import InputError, counted, listing, whole_number
 from ...formats.options import Options
-from ...formats.outputs.writing import FIGURE_SUFFIXES, PICTURE_SUFFIXES, STANDARD_OUTPUT
 from ...problem import Problem
 from ...series.output.writing import check_series_output, write_series
 from ...series.reading.files import read_series
 from ...series.solving import checked_stability, layout_series
 from ...solving import Layout
 from ...style.options import StyleOptions
+from ...writing.files import FIGURE_SUFFIXES, PICTURE_SUFFIXES, STANDARD_OUTPUT
 from ..figures.parsing import figsize_in_inches, style_options
 from ..interrupts import watching
 from ..reporting import Report

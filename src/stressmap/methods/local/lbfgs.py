@@ -10,13 +10,13 @@ from ...arrays import Array, even_spans
 from ...errors import whole_number
 from ...kernels.calls import address_of
 from ...kernels.lanes import whole_lanes
+from ...optimising.lbfgs_kernel import ENERGY, POINT, SCALARS, VECTORS, advance, descend_runs
 from ...runtime.job import Job
 from ..core.base import Method
 from ..core.small_gradient_kernel import small_gradient_kernel
 from ..core.small_task import SmallTask
 from ..core.task import Task
 from .classical import quick_classical
-from .lbfgs_kernel import ENERGY, POINT, SCALARS, VECTORS, advance, descend_runs
 from .sgd import nudged
 from .tight_groups import tight_groups
 

@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Hashable, Sequence
 
-from ...formats.outputs.coordinates import NEEDS_QUOTES
 from ...matching import escape_formula
 from ...solving.result import Layout, axis_names
+from ...writing.coordinates import NEEDS_QUOTES
 
 
 def series_table(names: Sequence[Hashable], layouts: Sequence[Layout], delimiter: str) -> bytes:

@@ -7,13 +7,13 @@ from typing import Literal
 
 from ...aliases import Outline, Palette, PerNode
 from ...errors import InputError
-from ...formats.outputs.writing import (
+from ...style.options import StyleOptions
+from ...writing.files import (
     PICTURE_SUFFIXES,
     STANDARD_OUTPUT,
     check_output,
     replace_file,
 )
-from ...style.options import StyleOptions
 from .steps import Series, named_steps
 from .table import series_table
 

@@ -11,11 +11,11 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from ...aliases import Outline, Palette, PerEdge, PerNode, Vectors
-from ...errors import InputError
-from ...solving.result import Layout, require_layout
-from ...style.options import StyleOptions
-from ..document import STANDARD_INPUT
+from ..aliases import Outline, Palette, PerEdge, PerNode, Vectors
+from ..errors import InputError
+from ..formats.document import STANDARD_INPUT
+from ..solving.result import Layout, require_layout
+from ..style.options import StyleOptions
 from .coordinates import to_csv, to_json, to_npy
 from .cytoscape import to_cytoscape
 from .dot import to_dot
@@ -117,11 +117,11 @@ def write(
     elif suffix in STYLED_WRITERS:
         content = STYLED_WRITERS[suffix](result, options)
     elif suffix == ".html":
-        from ...page import render_page
+        from ..page import render_page
 
         content = render_page(result, Path(path).stem, options).encode()
     else:
-        from ...drawing.rendering import checked_paper, render
+        from ..drawing.rendering import checked_paper, render
 
         content = render(result, options, suffix[1:], checked_paper(dpi, figsize))
     replace_file(path, content)

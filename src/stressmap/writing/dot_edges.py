@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
-from ..document import Document, Origin
-from ..dot_text import DotText
-from ..graphs.dot import Parser
-from ..graphs.dot_tokens import Token
+from ..formats.document import Document, Origin
+from ..formats.dot_text import DotText
+from ..formats.graphs.dot import Parser
+from ..formats.graphs.dot_tokens import Token
 
 Edit = tuple[int, int, str]
 """A start, an end, and what replaces the text between them."""

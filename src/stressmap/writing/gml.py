@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
-from ...solving.result import Layout
+from ..solving.result import Layout
 from .export import NODE_SIZE, Attribute, Export, as_file, known_values, prepare
 
 # Names that the format has a use of its own for.

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from ...solving.result import Layout
+from ..solving.result import Layout
 from .export import Attribute, Export, known_values, prepare
 
 # Cytoscape.js takes "parent" for nesting, and a node with a "source" for an edge.

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...problem.links import Links
-from ...problem.nodes import as_list, is_unknown
-from ...solving.result import Layout, axis_names
+from ..arrays import Array
+from ..problem.links import Links
+from ..problem.nodes import as_list, is_unknown
+from ..solving.result import Layout, axis_names
 from .looks import PLAIN_LOOKS, Looks
 
 # XML cannot hold these, even escaped.

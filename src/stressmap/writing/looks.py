@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from ...arrays import Array
-from ...solving.result import Layout
-from ...style.options import StyleOptions
+from ..arrays import Array
+from ..solving.result import Layout
+from ..style.options import StyleOptions
 
 Rgb = tuple[int, int, int]
 
@@ -30,7 +30,7 @@ PLAIN_LOOKS = Looks()
 def looks_of(result: Layout, options: StyleOptions) -> Looks:
     if not (options.color_nodes or options.style_edges or options.size is not None):
         return PLAIN_LOOKS
-    from ...style.building import style_of  # it imports matplotlib
+    from ..style.building import style_of  # it imports matplotlib
 
     style = style_of(result, replace(options, labels=False, vectors=None, arrows=None))
     nodes = style.nodes

@@ -10,16 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...constraining.saving import saved
-from ...matching import escape_formula
-from ...problem import Problem
-from ...solving.result import Layout, axis_names
+from ..arrays import Array
+from ..constraining.saving import saved
+from ..formats.positions import FORMAT, FORMAT_VERSION
+from ..matching import escape_formula
+from ..problem import Problem
+from ..solving.result import Layout, axis_names
 
-# What a JSON layout calls itself.
-FORMAT = "stressmap-layout"
-# The version of its keys, which the reader checks.
-FORMAT_VERSION = 1
 # Unquoted, a label with one of these would read as a comment, or split where another separator is
 # expected.
 NEEDS_QUOTES = re.compile(r"[#%,;|\t\r]")

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ...solving.result import Layout
-from ...style.options import StyleOptions
+from ..solving.result import Layout
+from ..style.options import StyleOptions
 from .export import NODE_SIZE, Attribute, Export, as_file, known_values, prepare
 from .looks import Looks, Rgb, as_hex, looks_of
 from .markup import DECLARATION, escaped

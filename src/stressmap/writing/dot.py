@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...problem import Problem
-from ...problem.nodes import to_floats
-from ...solving.result import Layout
-from ...style.options import StyleOptions
-from ..dot_text import NEVER_KEPT, DotText, quoted
-from ..graphs.dot_tokens import KEYWORDS
+from ..arrays import Array
+from ..formats.dot_text import NEVER_KEPT, DotText, quoted
+from ..formats.graphs.dot_tokens import KEYWORDS
+from ..problem import Problem
+from ..problem.nodes import to_floats
+from ..solving.result import Layout
+from ..style.options import StyleOptions
 from .dot_edges import edited, restyled_edges
 from .export import Attribute, Export, as_file, known_values, prepare
 from .looks import Looks, as_hex, looks_of

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...kernels.calls import call
-from ...kernels.jit import lean_kernel
-from ...kernels.lanes import WIDTH, load, splat, store, total
+from ..arrays import Array
+from ..kernels.calls import call
+from ..kernels.jit import lean_kernel
+from ..kernels.lanes import WIDTH, load, splat, store, total
 
 # The moves that a run remembers. More give better directions, for more time and memory a step.
 MEMORY = 8
