@@ -73,7 +73,7 @@ def test_every_energy_counts_a_bound_only_while_it_is_broken(seed, n, weighting,
     if problem.objective.source.has_bounds:
         with start_job(1) as job:
             function = EnergyFunction(problem, 2, job, unit=1.0)
-            energies, gradients = function.evaluate(coords.T[None], job)
+            energies, gradients = function.evaluate(coords.T[None], np.ones(1, bool), job)
         assert energies.sum() == pytest.approx(energy(coords))
         step = 1e-6 * rng.standard_normal(coords.shape)
         change = (energy(coords + step) - energy(coords - step)) / 2

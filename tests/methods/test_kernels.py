@@ -18,9 +18,11 @@ from stressmap.kernels.packed import pack
 from stressmap.kernels.ring_lanes import with_spare_lanes
 from stressmap.methods.auto.candidate_maker import CandidateMaker
 from stressmap.methods.core.small_task import SmallTask
+from stressmap.methods.core.stress import Stress
 from stressmap.methods.core.task import Task
 from stressmap.methods.local import epochs
-from stressmap.methods.local.lbfgs import descend, minimise
+from stressmap.methods.local.lbfgs import descend
+from stressmap.optimising.lbfgs import minimise
 from stressmap.runtime.job import start_job
 
 
@@ -120,15 +122,9 @@ def test_a_descent_within_the_kernel_takes_the_steps_of_one_from_python():
     task = prepared_task(sm.Problem.from_points(cloud(37), node_weights=range(1, 38))).task
     starts = cloud(5 * 2, 37).reshape(5, 1, 2, 37)
     with start_job() as job:
-
-        def evaluate(rows, active):
-            energies, gradients = task.evaluate(rows.reshape(starts.shape), job)
-            return energies.ravel(), gradients.reshape(rows.shape)
-
-        diagonal = np.tile(0.5 / task.total_weights(job), (5, 2))
-        expected = minimise(evaluate, starts.reshape(5, -1), diagonal, 12, job, tolerance=1e-10)
+        expected = minimise(Stress(task, job), starts[:, 0], job, steps=12, tolerance=1e-10)
         coords, energies = descend(task, starts, 12, job)
-    assert_allclose(coords.reshape(5, -1), expected[0], atol=1e-9)
+    assert_allclose(coords[:, 0], expected[0], atol=1e-9)
     assert_allclose(energies.ravel(), expected[1], rtol=1e-9)
 
 

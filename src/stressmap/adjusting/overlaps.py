@@ -1,19 +1,19 @@
 """Moving nodes of given sizes apart, by as little as possible."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
-from ..constraining.descent import Goal, Runs, descend
+from ..constraining.descent import Runs, descend
 from ..constraining.meeting import fitted_guides, meet, unmet_bodies
 from ..constraining.system import System
 from ..errors import InputError, counted, note
-from ..methods.local.lbfgs import minimise
+from ..optimising.lbfgs import minimise
+from ..optimising.terms import Springs, Sum, Term
 from ..problem import Problem
 from ..problem.nodes import for_some_nodes, per_node
 from ..problem.tables import real_array
@@ -42,6 +42,7 @@ CLEARANCE = 1 + 1e-9
 # How much harder than the overlaps a map's constraints push. More keeps them better on the way,
 # and makes each round harder to solve.
 CONSTRAINT_STRENGTH = 4
+STAGE = "overlaps"
 
 
 def means_degree(problem: Problem, sizes: Any) -> bool:
@@ -76,115 +77,100 @@ def require_separable(problem: Problem) -> None:
         raise InputError(f"overlaps are removed for up to {LARGEST:,} nodes, not {problem.n:,}")
 
 
+class Overlap(Term):
+    """A penalty times the squared depths of the overlaps, in one run. `shapes` are in `unit`s."""
+
+    def __init__(self, shapes: Shapes, unit: float, penalty: float) -> None:
+        self.shapes = shapes
+        self.unit = unit
+        self.penalty = penalty
+        self.stiffness = np.full(len(shapes.halves), 4 * penalty)
+
+    def evaluate(self, x: Array, active: Array, job: Job) -> tuple[Array, Array]:
+        found = self.shapes.overlaps(np.ascontiguousarray(x[0].T / self.unit), padding=PADDING)
+        factor = self.penalty * self.unit
+        return np.array([factor * self.unit * found.total]), factor * found.gradients.T[None]
+
+
 def separate(result: Layout, sizes: Array, job: Job) -> Layout:
     coords = result.coords
     if sizes.any():
-        free = np.ones(coords.shape, bool) if result.pins is None else np.isnan(result.pins)
         unit = sizes.mean()
         halves = np.broadcast_to(sizes.reshape(len(sizes), -1) / unit / 2, coords.shape)
         shapes = Shapes(np.ascontiguousarray(halves), are_round=sizes.ndim == 1)
+        is_pinned = np.zeros(coords.shape, bool) if result.pins is None else ~np.isnan(result.pins)
         system = None
         if result.constraints:
             system = System(result.constraints, result.problem, result.dim, result.pins)
         if system is not None and system.families:
-            coords = _push_apart_under(system, coords, shapes, unit, job)
-        else:
-            start = np.ascontiguousarray((coords - coords.mean(axis=0)) / unit)
-            coords = coords + unit * (_push_apart(start, shapes, free, job) - start)
+            coords = _push_apart(coords.T, shapes, unit, is_pinned.T, system, job).T
+        else:  # about the centre and at unit size, where the most digits are kept
+            start = (coords - coords.mean(axis=0)).T / unit
+            coords = (
+                coords + unit * (_push_apart(start, shapes, 1, is_pinned.T, None, job) - start).T
+            )
     separated = at_coords(result, coords)
     details = {**result.details, "overlap_cost": separated.stress - result.stress}
     return replace(separated, details=details, sizes=sizes)
 
 
-def _push_apart(start: Array, shapes: Shapes, free: Array, job: Job) -> Array:
-    """A penalty method. `free` marks the coordinates that may change."""
-    touching = shapes.overlaps(start, padding=1.0).depths > 0
-    if not touching.any():
-        return start
-    points = start + _jitter(free * touching[:, None])
-    round_job = job.part(1 / len(PENALTIES))
-    for penalty in PENALTIES:
-        points = _descend(points, start, shapes, free, penalty, round_job)
-        depths = shapes.overlaps(points, padding=CLEARANCE).depths
-        if not depths.any() or job.stopping:
-            break
-    if depths.any() and free.all() and depths.max() < 1:
-        # What is left is jammed, so the whole map grows until it fits.
-        return points * (PADDING / (1 - depths.max()))
-    if depths.any():
-        _note_remaining(depths, "pins")
-    return points
-
-
-def _jitter(moves: Array) -> Array:
-    """No force parts nodes that coincide, or leaves a line."""
-    return JITTER * np.random.default_rng(0).standard_normal(moves.shape) * moves
-
-
-def _note_remaining(depths: Array, cause: str) -> None:
-    note(f"{counted(int((depths > 0).sum()), 'node')} still overlap, since {cause} hold them")
-
-
-def _cost(points: Array, start: Array, shapes: Shapes, penalty: float) -> tuple[float, Array]:
-    """The squared movement from `start` plus `penalty` times the squared overlap; its gradient."""
-    overlaps = shapes.overlaps(points, padding=PADDING)
-    cost = ((points - start) ** 2).sum() + penalty * overlaps.total
-    return cost, 2 * (points - start) + penalty * overlaps.gradients
-
-
-def _descend(
-    points: Array, start: Array, shapes: Shapes, free: Array, penalty: float, job: Job
+def _push_apart(
+    coords: Array, shapes: Shapes, unit: float, is_pinned: Array, system: System | None, job: Job
 ) -> Array:
-    def evaluate(trials: Array, _: Array) -> tuple[Array, Array]:
-        cost, gradient = _cost(trials.reshape(start.shape), start, shapes, penalty)
-        return np.array([cost]), (free * gradient).reshape(1, -1)
+    """A penalty method on (dim, n) positions. The result still meets the system's conditions."""
+    dim, n = coords.shape
 
-    flat = points.reshape(1, -1).copy()
-    inverse_diagonal = np.full(flat.shape, 1 / (2 + 8 * penalty))
-    found, _ = minimise(
-        evaluate, flat, inverse_diagonal, STEPS, job, tolerance=TOLERANCE, stage="overlaps"
-    )
-    return found.reshape(start.shape)
+    def depths_at(points: Array, padding: float = CLEARANCE) -> Array:
+        return shapes.overlaps(np.ascontiguousarray(points[:, :n].T / unit), padding).depths
 
+    def is_allowed(points: Array) -> bool:
+        return system is None or not unmet_bodies(system, points).any()
 
-def _push_apart_under(
-    system: System, coords: Array, shapes: Shapes, unit: float, job: Job
-) -> Array:
-    """As `_push_apart`, and the result still meets the constraints. `shapes` are in `unit`s."""
-
-    def in_units(points: Array) -> Array:
-        return np.ascontiguousarray(points[:, : system.n].T / unit)
-
-    def depths_at(points: Array) -> Array:
-        return shapes.overlaps(in_units(points), padding=CLEARANCE).depths
-
-    def evaluate(penalty: float, trials: Array, _: Array) -> tuple[Array, Array]:
-        cost, gradient = _cost(in_units(trials[0]), in_units(coords.T), shapes, penalty)
-        costs = np.zeros((1, system.problem.components))
-        costs[0, 0] = unit**2 * cost
-        return costs, unit * gradient.T[None]
-
-    best = fitted_guides(system, coords.T)
-    is_pinned = ~np.isnan(system.pins)
-    free = np.ones(best.shape, bool)
-    free[:, : system.n] = ~is_pinned
+    is_touching = depths_at(coords, padding=1.0) > 0
+    if not is_touching.any():
+        return coords
+    best = coords if system is None else fitted_guides(system, coords)
     start = best.copy()
-    start[:, : system.n] += unit * _jitter(~is_pinned & (depths_at(best) > 0))
-    run = Runs.starting(system, start[None])
-    round_job = job.part(1 / len(PENALTIES))
-    for penalty in PENALTIES:
+    # No force parts nodes that coincide, or leaves a line.
+    noise = np.random.default_rng(0).standard_normal((n, dim)).T
+    start[:, :n] += JITTER * unit * noise * (is_touching & ~is_pinned)
+    goals = (Sum(Springs(1.0, coords), Overlap(shapes, unit, penalty)) for penalty in PENALTIES)
+    for points in _rounds(goals, start, ~is_pinned, system, job.part(1 / len(PENALTIES))):
+        if is_allowed(points):
+            best = points
         if not depths_at(best).any() or job.stopping:
             break
-        goal = Goal(partial(evaluate, penalty), stiffness=np.full(system.n, 1 + 4 * penalty))
-        run = descend(system, goal, run, CONSTRAINT_STRENGTH, STEPS, round_job, free=free)
-        met = meet(system, run.points[0], goal.stiffness)
-        if not unmet_bodies(system, met).any():
-            best = met
+
     depths = depths_at(best)
     if depths.any() and depths.max() < 1 and not is_pinned.any():
+        # What is left is jammed, so the whole map grows until it fits.
         grown = best * (PADDING / (1 - depths.max()))
-        if not unmet_bodies(system, grown).any():
-            return grown[:, : system.n].T
+        if is_allowed(grown):
+            return grown[:, :n]
     if depths.any():
-        _note_remaining(depths, "constraints and pins" if is_pinned.any() else "constraints")
-    return best[:, : system.n].T
+        causes = ["constraints"] * (system is not None) + ["pins"] * bool(is_pinned.any())
+        count = counted(int((depths > 0).sum()), "node")
+        note(f"{count} still overlap, since {' and '.join(causes) or 'pins'} hold them")
+    return best[:, :n]
+
+
+def _rounds(
+    goals: Iterable[Term], start: Array, free: Array, system: System | None, job: Job
+) -> Iterator[Array]:
+    """The (dim, points) positions after a descent on each goal in turn."""
+    points = start[None]
+    if system is None:
+        for goal in goals:
+            mobility = free / goal.stiffness
+            points, _ = minimise(
+                goal, points, job, steps=STEPS, tolerance=TOLERANCE, mobility=mobility, stage=STAGE
+            )
+            yield points[0]
+        return
+    run = Runs.starting(system, points)
+    free = np.pad(free, ((0, 0), (0, system.points - system.n)), constant_values=True)
+    for goal in goals:
+        run = descend(
+            run, goal, CONSTRAINT_STRENGTH, STEPS, job, free=free, spaces_components=False
+        )
+        yield meet(system, run.points[0], goal.stiffness)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array, laplacian
-from ..methods.local.lbfgs import minimise
+from ..optimising.lbfgs import minimise
+from ..optimising.terms import Term
 from ..runtime.job import Job
 from .relaxation import Relaxation
 
@@ -110,13 +111,25 @@ def _pool_forces(pools: Array, strengths: Array, x: Array) -> Array:
 
 def _fit(relaxation: Relaxation, start: Array, steps: int, job: Job) -> tuple[Array, float]:
     """Minimise the relaxed energy in many dimensions, where every local minimum is global."""
-    weights = relaxation.weights
-    pulls = relaxation.pulls
-    constants = relaxation.constants
+    term = RelaxedEnergy(relaxation)
+    found = minimise(term, start[None], job, steps=steps, tolerance=TOLERANCE, stage="certifying")
+    return found.coords[0], float(found.energies[0])
 
-    def evaluate(points: Array, _: Array) -> tuple[Array, Array]:
-        x = points.reshape(start.shape)
-        forces = np.empty(start.shape)
+
+class RelaxedEnergy(Term):
+    """Of one run, with a row for each point, as the matrix products take it."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.relaxation = relaxation
+        self.stiffness = relaxation.weights.sum(axis=1, keepdims=True)
+
+    def evaluate(self, runs: Array, active: Array, job: Job) -> tuple[Array, Array]:
+        relaxation = self.relaxation
+        weights = relaxation.weights
+        pulls = relaxation.pulls
+        constants = relaxation.constants
+        (x,) = runs
+        forces = np.empty(x.shape)
 
         def add_block(rows: slice) -> float:
             """Fill in these rows' forces, and return their part of the sum of c e."""
@@ -133,14 +146,7 @@ def _fit(relaxation: Relaxation, start: Array, steps: int, job: Job) -> tuple[Ar
         # The sum of w e^2 - c e is x . forces.
         energy = relaxation.collapsed + np.vdot(x, forces) - pulled - 2 * constants @ spreads
         forces -= _pool_forces(relaxation.pools, constants / spreads, x)
-        return np.array([energy]), 2 * forces.reshape(1, -1)
-
-    flat = start.reshape(1, -1).copy()
-    inverse_diagonal = np.repeat(0.5 / weights.sum(axis=1), start.shape[1])[None]
-    x, energy = minimise(
-        evaluate, flat, inverse_diagonal, steps, job, tolerance=TOLERANCE, stage="certifying"
-    )
-    return x.reshape(start.shape), float(energy[0])
+        return np.array([energy]), 2 * forces[None]
 
 
 def _choose_pools(plain: Relaxation, x: Array, job: Job) -> tuple[Relaxation, Array]:

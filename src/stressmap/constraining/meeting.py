@@ -6,8 +6,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, listing
+from ..optimising.search import race
+from ..optimising.terms import Sum
 from ..runtime.job import Job, start_job
-from .descent import Goal, Runs, descend
+from .descent import Runs, descend
 from .system import System
 
 # The conditions are met to within this share of the map's size, which is near what rounding allows.
@@ -45,7 +47,6 @@ def meet(system: System, points: Array, stiffness: Array, free: Array | None = N
 
     This runs to its end even after a stop, since a map that breaks them is of no use.
     """
-    goal = _no_goal(system, stiffness)
     if free is None:
         points = points.copy()
         for arcs in system.arcs:
@@ -62,7 +63,8 @@ def meet(system: System, points: Array, stiffness: Array, free: Array | None = N
                 break
             if len(squares) > 1 and SLOW * squares[-2] < squares[-1] < squares[-2]:
                 steps = min(2 * steps, MOST_STEPS)
-            points = _round(system, goal, points, free, steps, job)
+            runs = Runs.starting(system, points[None])
+            points = _round(runs, stiffness, steps, job, free=free, holds_guides=False).points[0]
     return points
 
 
@@ -72,21 +74,18 @@ def _is_stalled(squares: list[float]) -> bool:
     return bool(earlier) and min(squares[-PATIENCE:]) > STALLED * min(earlier)
 
 
-def _no_goal(system: System, stiffness: Array) -> Goal:
-    def evaluate(coords: Array, active: Array) -> tuple[Array, Array]:
-        return np.zeros((len(coords), system.problem.components)), np.zeros(coords.shape)
-
-    return Goal(evaluate, stiffness)
-
-
 def meet_from_any(system: System, starts: Array, stiffness: Array) -> Array:
     """As `meet`, from each body's most promising of (runs, dim, points) starts."""
-    goal = _no_goal(system, stiffness)
+
+    def advance(runs: Runs) -> Runs:
+        return _round(Runs.starting(system, runs.points), stiffness, STEPS, job)
+
+    halvings = range(1, len(starts).bit_length())
     with start_job(threads=1) as job:
-        while len(starts) > 1:
-            runs = descend(system, goal, Runs.starting(system, starts), 1, STEPS, job)
-            starts = runs.best_few(system, len(starts) // 2).points
-    return meet(system, starts[0], stiffness)
+        winner = race(
+            Runs.starting(system, starts), [(advance, len(starts) >> k) for k in halvings]
+        )
+    return meet(system, winner.points[0], stiffness)
 
 
 def fitted_guides(system: System, coords: Array) -> Array:
@@ -95,13 +94,11 @@ def fitted_guides(system: System, coords: Array) -> Array:
     return meet(system, system.with_guides(coords), np.ones(system.n), free=only_guides)
 
 
-def _round(
-    system: System, goal: Goal, points: Array, free: Array | None, steps: int, job: Job
-) -> Array:
-    runs = Runs.starting(system, points[None])
-    return descend(
-        system, goal, runs, strength=1, steps=steps, job=job, free=free, holds_guides=False
-    ).points[0]
+def _round(runs: Runs, stiffness: Array, steps: int, job: Job, **options: Any) -> Runs:
+    """On the penalties alone. The stiffness says which nodes give way."""
+    nothing = Sum()
+    nothing.stiffness = stiffness
+    return descend(runs, nothing, 1, steps, job, spaces_components=False, **options)
 
 
 def _size(system: System, points: Array) -> float:

@@ -8,6 +8,8 @@ learns the force that the condition needs, the weight need not grow without end.
 import numpy as np
 
 from ..arrays import Array
+from ..optimising.terms import Term
+from ..runtime.job import Job
 from .family import Family
 from .measures import TINY
 
@@ -18,7 +20,7 @@ CONDITIONS_PER_NODE = 1
 CONDITIONS_PER_ACTIVE = 2
 
 
-class Penalty:
+class Penalty(Term):
     """The conditions that matter at (runs, dim, points) positions, in one list for all runs."""
 
     def __init__(
@@ -36,7 +38,8 @@ class Penalty:
         self.nodes = family.nodes[:, self.conditions]
         self.least = family.least[self.conditions]
         self.most = family.most[self.conditions]
-        self.address(np.arange(count), points.shape)
+        self.cells = self._cells(np.arange(count), points.shape)
+        """(k, dim, conditions): where each coordinate lies in the flattened positions."""
 
         values, gradients = family.measured(points.take(self.cells))
         squares = np.empty(self.cells.shape)
@@ -55,35 +58,37 @@ class Penalty:
         self.guide_curvatures = self.weights * slopes
         """(k, conditions): the same in any direction, and whether it is active or not."""
 
-    def address(self, columns: Array, shape: tuple[int, ...]) -> None:
-        """From now on, positions have this shape, with each point in one of these columns."""
+    def address(self, columns: Array, points: Array) -> None:
+        """From now on, positions are like these, with each point in one of these columns."""
+        self.cells = self._cells(columns, points.shape)
+        self.stiffness = self._added_up(self.curvatures, points)
+
+    def _cells(self, columns: Array, shape: tuple[int, ...]) -> Array:
         _, all_axes, count = shape
         axes = np.arange(self.family.dim)[:, None]
-        self.cells = (self.runs * all_axes + axes) * count + columns[self.nodes][:, None]
-        """(k, dim, conditions): where each coordinate lies in the flattened positions."""
+        return (self.runs * all_axes + axes) * count + columns[self.nodes][:, None]
+
+    def _added_up(self, by_cell: Array, points: Array) -> Array:
+        return np.bincount(self.cells.ravel(), by_cell.ravel(), points.size).reshape(points.shape)
 
     def _excess(self, values: Array) -> Array:
         shifted = values + self.shifts
         return shifted - np.minimum(np.maximum(shifted, self.least), self.most)
 
-    def add_curvatures(self, points: Array, curvatures: Array, stiffest: Array) -> None:
-        """To roughly half the Hessian's diagonal, and to each point's stiffest condition."""
-        added = np.bincount(self.cells.ravel(), self.curvatures.ravel(), points.size)
-        curvatures += added.reshape(points.shape)
+    def raise_to_stiffest(self, stiffest: Array) -> None:
+        """On its first axis, each point gets at least the curvature of its stiffest condition."""
         np.maximum.at(stiffest.ravel(), self.cells[:, 0].ravel(), self.guide_curvatures.ravel())
 
-    def add_to(self, points: Array, totals: Array, gradients: Array) -> None:
-        """Add each run's penalty, and its gradient."""
-        values, slopes = self.family.measured(points.take(self.cells))
+    def evaluate(self, x: Array, active: Array, job: Job) -> tuple[Array, Array]:
+        values, slopes = self.family.measured(x.take(self.cells))
         excess = self._excess(values)
         forces = self.weights * excess
-        totals += np.bincount(self.runs, forces * excess, len(points))
+        totals = np.bincount(self.runs, forces * excess, len(x))
         forces *= 2
         parts = np.empty(self.cells.shape)
         for end, slope in enumerate(slopes):
             np.multiply(slope, forces, out=parts[end])
-        added = np.bincount(self.cells.ravel(), parts.ravel(), points.size)
-        gradients += added.reshape(points.shape)
+        return totals, self._added_up(parts, x)
 
     def settle(self, points: Array, bodies: Array, scores: Array) -> Array:
         """The (runs, conditions) multipliers for the next round.

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..aliases import Effort, Seed
-from ..arrays import Array
 from ..errors import InputError, whole_number
 from ..methods import Method
 from ..methods.core.task import Anchors
@@ -16,7 +15,6 @@ from ..runtime.seeds import random_entropy
 from ..solving import Layout, solve
 from ..solving.energy_function import EnergyFunction
 from ..solving.scoring import measure
-from .descent import Goal
 from .framing import framed
 from .meeting import require_consistent
 from .protocol import Constraint
@@ -26,8 +24,6 @@ from .system import System
 
 # The most nodes. Each of some hundred steps visits all pairs, so more would be a long wait.
 LARGEST = 20_000
-# A node without pairs is as hard to move as this share of the usual node.
-LONE_STIFFNESS = 0.2
 # The shares of the progress bar: the map without constraints, the distances again, and the search.
 FREE_SHARE = 0.15
 DISTANCES_SHARE = 0.05
@@ -68,7 +64,7 @@ def solve_constrained(
     if not system.families:
         return _with_cost(result, free)
 
-    goal = _energy_goal(problem, dim, job.part(DISTANCES_SHARE))
+    energy = EnergyFunction(problem, dim, job.part(DISTANCES_SHARE), unit=1.0)
     start = None if anchors is None else anchors.start.T
     plan = plan_for(effort, problem.n)
     count = restarts or 1
@@ -78,9 +74,9 @@ def solve_constrained(
             break
         rng = np.random.default_rng([entropy, restart])
         run_job = job.part(SEARCH_SHARE / count)
-        points = from_start(system, goal, start, free.coords.T, plan, rng, run_job)
+        points = from_start(system, energy, start, free.coords.T, plan, rng, run_job)
         if points is None:
-            points = search(system, goal, free.coords.T, plan, rng, run_job)
+            points = search(system, energy, free.coords.T, plan, rng, run_job)
         coords = framed(system, points, start, constraints)
         runs.append((measure(free.problem, coords, job.part(0)), coords))
     fit, coords = min(runs, key=lambda run: run[0].energy)
@@ -96,17 +92,6 @@ def solve_constrained(
         explained=None,
     )
     return _with_cost(result, free)
-
-
-def _energy_goal(problem: Problem, dim: int, job: Job) -> Goal:
-    energy = EnergyFunction(problem, dim, job, unit=1.0)
-    has_pairs = energy.stiffness > 0
-    lone = LONE_STIFFNESS * np.median(energy.stiffness[has_pairs]) if has_pairs.any() else 1.0
-
-    def evaluate(coords: Array, active: Array) -> tuple[Array, Array]:
-        return energy.evaluate(coords, job.part(0), active)
-
-    return Goal(evaluate, np.where(has_pairs, energy.stiffness, lone), spaces_components=True)
 
 
 def _with_cost(result: Layout, free: Layout) -> Layout:

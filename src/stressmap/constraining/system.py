@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, first_members
 from ..distances.source import join
 from ..errors import InputError
 from ..problem import Problem
@@ -97,6 +97,7 @@ class System:
         placed = np.flatnonzero(is_placed)
         self.bodies = join(bodies, placed[1:], placed[:-1])
         """Each point's body. All that have a place of their own share one."""
+        self.body_of_component = self.bodies[first_members(self.problem.objective.membership)]
         self.is_held = np.bincount(self.bodies, is_held) > 0
         """For each body, whether it has any condition."""
         self.is_placed = np.bincount(self.bodies, is_placed) > 0

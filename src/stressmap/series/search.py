@@ -74,7 +74,7 @@ def steadied(
         return independent
     plan = PLANS[effort]
     problems = [result.problem for result in free]
-    energies = Energies.of(problems, roster, free[0].dim, unit, job)
+    energies = Energies(problems, roster, free[0].dim, unit, job)
     odds = stability / (1 - stability) if stability < 1 else np.inf
     firmness = odds**ODDS_POWER
 
@@ -106,7 +106,7 @@ def _balanced(
     before, after = energies.roster.moves
 
     def energy_and_movement(coords: Array) -> tuple[float, float]:
-        totals, _ = energies.total(coords[None], np.ones(1, bool), job)
+        totals = energies.total.values(coords.T[None], job)
         return totals[0], np.linalg.norm(coords[after] - coords[before], axis=1).mean()
 
     free_energy, free_movement = energy_and_movement(independent)

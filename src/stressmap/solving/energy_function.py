@@ -6,6 +6,7 @@ from ..arrays import Array
 from ..distances.listed import ListedSource
 from ..distances.ring import LARGEST_SQUARE, require_ring_memory
 from ..distances.source import SMALL, Source
+from ..optimising.terms import Term
 from ..problem import Problem
 from ..runtime.job import Job
 from .duplicates import without_zero_pairs
@@ -14,6 +15,8 @@ from .tasks import PreparedTask, prepare_task, stacks
 # The median nearest distance of a large component is taken from so many of its nodes: time against
 # a sampling error of a few percent.
 SAMPLED_NODES = 1024
+# A node without pairs is as hard to move as this share of the usual node.
+LONE_STIFFNESS = 0.2
 
 
 def usual_length(problem: Problem) -> float:
@@ -39,7 +42,7 @@ def _nearest(source: Source, rows: Array) -> Array:
     return np.where(rows > source.negligible, rows, np.inf).min(axis=-1)
 
 
-class EnergyFunction:
+class EnergyFunction(Term):
     """The fast kernels on every component, with coordinates in multiples of `unit`.
 
     Energies are those of the problem with its distances divided by `unit`. Pairs at distance 0 are
@@ -59,7 +62,6 @@ class EnergyFunction:
 
         self.components = problem.components
         self.stiffness = np.zeros(problem.n)
-        """Each node's total pair weight."""
         self._parts: list[_Part] = []
         for stack in stacks(membership, least=2, singly=source.has_bounds):
             prepared = prepare_task(
@@ -74,17 +76,21 @@ class EnergyFunction:
             part = _Part(prepared, objective.membership, objective.masses, unit)
             self.stiffness[part.nodes] = part.stiffness(job)
             self._parts.append(part)
+        has_pairs = self.stiffness > 0
+        usual = np.median(self.stiffness[has_pairs]) if has_pairs.any() else 1.0
+        self.stiffness[~has_pairs] = LONE_STIFFNESS * usual
 
-    def evaluate(self, coords: Array, job: Job, active: Array | None = None) -> tuple[Array, Array]:
-        """The (runs, components) energies and the gradients of (runs, dim, n) coordinates.
+    def evaluate(self, x: Array, active: Array, job: Job) -> tuple[Array, Array]:
+        energies = np.zeros(len(x))
+        gradients = np.zeros(x.shape)
+        by_component, gradients[active] = self._of_components(x[active], job.part(0))
+        energies[active] = by_component.sum(axis=1)
+        return energies, gradients
 
-        They may have any number of axes. Runs that are not `active` get zeros.
-        """
-        if active is not None and not active.all():
-            energies = np.zeros((len(coords), self.components))
-            gradients = np.zeros(coords.shape)
-            energies[active], gradients[active] = self.evaluate(coords[active], job)
-            return energies, gradients
+    def by_component(self, x: Array, job: Job) -> Array:
+        return self._of_components(x, job.part(0))[0]
+
+    def _of_components(self, coords: Array, job: Job) -> tuple[Array, Array]:
         energies = np.zeros((len(coords), self.components))
         gradients = np.zeros(coords.shape)
         for part in self._parts if len(coords) else ():

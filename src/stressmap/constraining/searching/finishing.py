@@ -10,8 +10,9 @@ from functools import partial
 import numpy as np
 
 from ...arrays import Array
+from ...optimising.terms import Term
 from ...runtime.job import Job
-from ..descent import Goal, Runs, descend
+from ..descent import Runs, descend
 from ..meeting import meet, unmet_bodies
 from ..system import System
 from .plans import Plan
@@ -35,37 +36,36 @@ MOST_NODES = 2000
 NEGLIGIBLE = 1e-3
 
 
-def finish(system: System, goal: Goal, run: Runs, plan: Plan, job: Job) -> Array:
+def finish(system: System, goal: Term, run: Runs, plan: Plan, job: Job) -> Array:
     """From one run to (dim, points) positions, which meet the conditions unless trapped."""
     for strength in np.geomspace(*FINAL_STRENGTHS, plan.final_rounds):
         before = run.scores
-        run = descend(system, goal, run, strength, plan.steps, job.part(1 / plan.final_rounds))
+        run = descend(run, goal, strength, plan.steps, job.part(1 / plan.final_rounds))
         if job.stopping or abs(run.scores - before).sum() <= CONVERGED * run.scores.sum():
             break
     points = meet(system, run.points[0], goal.stiffness)
     if system.n > MOST_NODES or unmet_bodies(system, points).any():
         return points
-    value = _value(system, goal, points)
+    value = _value(system, goal, job, points)
     negligible = goal.stiffness.sum() * (NEGLIGIBLE * system.length) ** 2
     gap = max(abs(value - scores.sum()) for scores in (before, run.scores))
     if gap <= LARGEST_GAP * value + negligible:
         return points
     found = [points, *_under_strong_penalties(system, goal, run, job.part(0))]
-    return min(found, key=partial(_value, system, goal))
+    return min(found, key=partial(_value, system, goal, job))
 
 
-def _value(system: System, goal: Goal, points: Array) -> float:
-    values, _ = goal.evaluate(points[None, :, : system.n], np.ones(1, bool))
-    return float(values.sum())
+def _value(system: System, goal: Term, job: Job, points: Array) -> float:
+    return float(goal.values(points[None, :, : system.n], job)[0])
 
 
-def _under_strong_penalties(system: System, goal: Goal, run: Runs, job: Job) -> Iterator[Array]:
+def _under_strong_penalties(system: System, goal: Term, run: Runs, job: Job) -> Iterator[Array]:
     """After each round, the (dim, points) positions that meet the conditions from there."""
     steps = STEPS_PER_NODE * system.n
     for strength in STRONG_STRENGTHS:
         if job.stopping:
             break
-        run = descend(system, goal, Runs.starting(system, run.points), strength, steps, job)
+        run = descend(Runs.starting(system, run.points), goal, strength, steps, job)
         points = meet(system, run.points[0], goal.stiffness)
         if not unmet_bodies(system, points).any():
             yield points

@@ -11,8 +11,10 @@ from ...arrays import Array
 from ...methods.core.procrustes import superimposed
 from ...methods.wrappers.anchored import MOST_MOVEMENT
 from ...methods.wrappers.starts import LEAST_GIVEN
+from ...optimising.search import pressed, race
+from ...optimising.terms import Term
 from ...runtime.job import Job
-from ..descent import Goal, Runs, descend
+from ..descent import Runs, descend
 from ..meeting import fitted_guides, meet_from_any, refusal, unmet_bodies
 from ..starts import nudged, varied_starts
 from ..system import System
@@ -38,7 +40,7 @@ RESCUE_SHAKE = 3.0
 
 def from_start(
     system: System,
-    goal: Goal,
+    goal: Term,
     start: Array | None,
     layout: Array,
     plan: Plan,
@@ -61,17 +63,13 @@ def from_start(
 
 
 def search(
-    system: System, goal: Goal, layout: Array, plan: Plan, rng: np.random.Generator, job: Job
+    system: System, goal: Term, layout: Array, plan: Plan, rng: np.random.Generator, job: Job
 ) -> Array:
     """The best (dim, points) positions found that meet the conditions."""
     count = int(np.clip(plan.node_budget // system.n, 1, plan.most_starts))
     runs = Runs.starting(system, varied_starts(system, layout, count, rng))
     runs = _through_one_more_axis(system, goal, runs, plan, rng, job.part(0.5))
-    for strength in RACING_STRENGTHS:
-        part = job.part(0.2 / len(RACING_STRENGTHS))
-        runs = descend(system, goal, runs, strength, plan.steps, part)
-        runs = runs.best_few(system, max(len(runs.points) // 2, 1))
-    points = finish(system, goal, runs.best_few(system, 1), plan, job.part(0.3))
+    points = race_and_finish(runs, goal, plan, job.part(0.5))
 
     # Conditions that are not convex can trap a layout, as pins do that lie across a group.
     is_unmet = unmet_bodies(system, points)
@@ -92,8 +90,21 @@ def search(
     return points
 
 
+def race_and_finish(runs: Runs, goal: Term, plan: Plan, job: Job) -> Array:
+    """The best run's (dim, points) minimum, which meets the conditions unless it is trapped."""
+    part = job.part(0.4 / len(RACING_STRENGTHS))
+    stages = [
+        (
+            partial(descend, goal=goal, strength=strength, steps=plan.steps, job=part),
+            max(len(runs.points) >> halvings, 1),
+        )
+        for halvings, strength in enumerate(RACING_STRENGTHS, 1)
+    ]
+    return finish(runs.system, goal, race(runs, stages).best_few(1), plan, job.part(0.6))
+
+
 def _through_one_more_axis(
-    system: System, goal: Goal, runs: Runs, plan: Plan, rng: np.random.Generator, job: Job
+    system: System, goal: Term, runs: Runs, plan: Plan, rng: np.random.Generator, job: Job
 ) -> Runs:
     """The conditions do not see that axis. Pinned nodes and free bodies stay off it."""
     is_lifted = system.free.any(axis=0)
@@ -101,16 +112,7 @@ def _through_one_more_axis(
     heights = LIFT * size * is_lifted * rng.standard_normal((len(runs.points), 1, system.points))
     runs = runs._replace(points=np.concatenate((runs.points, heights), axis=1))
     for strength, flattening in LIFTED_ROUNDS:
-        flattened = goal._replace(evaluate=partial(_with_pull, goal, flattening))
+        flattened = pressed(goal, system.dim, flattening)
         part = job.part(1 / len(LIFTED_ROUNDS))
-        runs = descend(system, flattened, runs, strength, plan.steps, part)
+        runs = descend(runs, flattened, strength, plan.steps, part)
     return runs._replace(points=runs.points[:, :-1])
-
-
-def _with_pull(goal: Goal, flattening: float, coords: Array, active: Array) -> tuple[Array, Array]:
-    """The goal, with a spring from each node to 0 on the last axis."""
-    values, gradients = goal.evaluate(coords, active)
-    forces = flattening * goal.stiffness * coords[:, -1]
-    values[:, 0] += np.einsum("rn,rn->r", forces, coords[:, -1])
-    gradients[:, -1] += 2 * forces
-    return values, gradients

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...distances.ring import LARGEST_SQUARE
+from ...optimising.search import mirrored
 from ...runtime.job import Job
 from ..core.task import Task
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
@@ -116,9 +117,7 @@ class CandidateMaker:
         inside = (distances <= radii[:, :, None])[:, :, None]  # (count, problems, 1, n)
         centres = (parent * inside).sum(axis=3, keepdims=True) / inside.sum(axis=3, keepdims=True)
         normals = rng.standard_normal((count, 1, task.dim, 1))
-        normals /= np.linalg.norm(normals, axis=2, keepdims=True)
-        heights = ((parent - centres) * normals).sum(axis=2, keepdims=True)
-        return Starts(nudged(task, parent - 2 * inside * heights * normals, rng))
+        return Starts(nudged(task, mirrored(parent, inside, centres, normals), rng))
 
     def finish(self, kinds: list[Starts], rng: np.random.Generator, job: Job) -> Candidates:
         """Cool and polish these starts together. Those that are only polished come last."""

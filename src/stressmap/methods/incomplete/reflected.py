@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ...arrays import Array
 from ...distances.source import linked_groups
+from ...optimising.search import mirrored
 from ...runtime.job import Job
 from ..core.listed_task import ListedTask
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
@@ -41,10 +42,7 @@ def with_piece_reflected(
     _, axes = np.linalg.eigh((seam - centre) @ (seam - centre).T)
     normals = np.concatenate((axes.T, rng.standard_normal((MOST_PLANES, task.dim))))
     count = np.clip(PAIR_BUDGET // len(pairs.first), task.dim, MOST_PLANES)
-    normals = normals[:count, None, :, None]
-    normals /= np.linalg.norm(normals, axis=2, keepdims=True)
-    heights = ((coords - centre) * normals).sum(axis=2, keepdims=True)
-    starts = coords - 2 * inside * heights * normals
+    starts = mirrored(coords, inside, centre, normals[:count, None, :, None])
     return Candidates.by_descent(task, starts, STEPS, job, tolerance=TRIAL_TOLERANCE).best()[0]
 
 

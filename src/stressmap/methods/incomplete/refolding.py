@@ -6,7 +6,6 @@ where. So parts are mirrored at random, and a change is kept if it gains after a
 benchmarks/bounds.py shows the effect of every number here.
 """
 
-from collections.abc import Callable
 from functools import partial
 from itertools import cycle, islice
 from typing import NamedTuple
@@ -14,11 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...optimising.lbfgs import Minima, minimise
+from ...optimising.search import improve, mirrored, pressed
 from ...runtime.job import Job
 from ..core.listed_task import ListedTask
+from ..core.stress import Stress
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
-from ..local.lbfgs import descend, is_exact, minimise
-from .repair import LEAST_GAIN, TOLERANCE
+from ..local.lbfgs import descend
+from .repair import TOLERANCE, Move, is_done
 
 # A round mirrors so many parts, each in a copy of the map. They share the calls of one descent.
 MIRRORED_PARTS = 6
@@ -62,20 +64,19 @@ def refold(
     task: ListedTask, coords: Array, plan: Refolding, rng: np.random.Generator, job: Job
 ) -> Array:
     """A (dim, n) layout that is at least as good."""
-    best, energy = descend(task, coords[None], POLISH_STEPS, job, tolerance=TOLERANCE)
-    idle_rounds = 0
-    for move in islice(cycle(MOVES), int(plan.pair_budget // len(task.pairs.first))):
-        if idle_rounds >= plan.patience or job.stopping or is_exact(task, best, job).all():
-            break
-        starts = move(task, best[0], rng, job)
+
+    def polished(coords: Array) -> Minima:
+        return Minima(*descend(task, coords, POLISH_STEPS, job, tolerance=TOLERANCE))
+
+    def attempt(move: Move, coords: Array) -> Minima:
+        starts = move(task, coords[0], rng, job)
         trials = Candidates.by_descent(task, starts, TRIAL_STEPS, job, tolerance=TRIAL_TOLERANCE)
-        trial, trial_energy = descend(task, trials.best(), POLISH_STEPS, job, tolerance=TOLERANCE)
-        has_gained = trial_energy[0] < (1 - LEAST_GAIN) * energy[0]
-        idle_rounds = 0 if has_gained else idle_rounds + 1
-        if trial_energy[0] < energy[0]:
-            best = trial
-            energy = trial_energy
-    return best[0]
+        return polished(trials.best())
+
+    best = polished(coords[None])
+    moves = islice(cycle(MOVES), int(plan.pair_budget // len(task.pairs.first)))
+    done = partial(is_done, task, job)
+    return improve(best, moves, attempt, patience=plan.patience, is_done=done)[0]
 
 
 def _with_clusters_mirrored(
@@ -106,41 +107,27 @@ def _with_ends_mirrored(
 
 def _mirrored(coords: Array, nodes: Array, about: Array, normal: Array) -> Array:
     """With `nodes` reflected in a plane through the mean of the nodes `about`."""
-    normal = normal / np.linalg.norm(normal)
-    heights = normal @ (coords[:, nodes] - coords[:, about].mean(axis=1, keepdims=True))
-    mirrored = coords.copy()
-    mirrored[:, nodes] -= 2 * np.outer(normal, heights)
-    return mirrored
+    inside = np.isin(np.arange(coords.shape[1]), nodes)
+    return mirrored(coords, inside, coords[:, about].mean(axis=1, keepdims=True), normal[:, None])
 
 
 def _lifted_and_pressed(
     task: ListedTask, coords: Array, rng: np.random.Generator, job: Job
 ) -> Array:
     """One more axis lets nodes pass each other, while a rising penalty takes it away again."""
-    lifted = task.changed(dim=task.dim + 1)
-    shape = LIFTED_COPIES, 1, lifted.dim, task.n
-    points = np.empty(shape)
-    points[:, :, :-1] = coords
-    points[:, :, -1] = LIFT * task.longest * rng.standard_normal((LIFTED_COPIES, 1, task.n))
-    stiffness = task.total_weights(job)[0]
-    mobilities = np.tile(0.5 / stiffness, (LIFTED_COPIES, lifted.dim))
-
-    def evaluate(pressure: float, rows: Array, active: Array) -> tuple[Array, Array]:
-        energies, gradients = lifted.evaluate(rows.reshape(shape), job, active)
-        heights = rows.reshape(shape)[:, 0, -1]
-        gradients[:, 0, -1] += 2 * pressure * stiffness * heights
-        return energies[:, 0] + pressure * heights**2 @ stiffness, gradients.reshape(rows.shape)
-
-    rows = points.reshape(LIFTED_COPIES, -1)
+    points = np.empty((LIFTED_COPIES, task.dim + 1, task.n))
+    points[:, :-1] = coords
+    points[:, -1] = LIFT * task.longest * rng.standard_normal((LIFTED_COPIES, task.n))
+    stress = Stress(task, job)
     # A higher first pressure keeps more of the map's shape.
     for pressure in PRESSURES[rng.integers(len(PRESSURES) - 2) :]:
-        pressed = partial(evaluate, pressure)
-        rows, _ = minimise(pressed, rows, mobilities, STEPS_PER_PRESSURE, job, TRIAL_TOLERANCE)
-    return rows.reshape(shape)[:, :, :-1]
+        term = pressed(stress, task.dim, pressure)
+        points, _ = minimise(term, points, job, steps=STEPS_PER_PRESSURE, tolerance=TRIAL_TOLERANCE)
+    return points[:, None, :-1]
 
 
 # Each gives (copies, 1, dim, n) starts from a (dim, n) layout.
-MOVES: tuple[Callable[[ListedTask, Array, np.random.Generator, Job], Array], ...] = (
+MOVES: tuple[Move, ...] = (
     _with_clusters_mirrored,
     _with_ends_mirrored,
     _lifted_and_pressed,

@@ -12,6 +12,8 @@ from itertools import cycle, islice
 import numpy as np
 
 from ...arrays import Array
+from ...optimising.lbfgs import Minima
+from ...optimising.search import improve
 from ...runtime.job import Job
 from ..core.listed_task import ListedTask
 from ..local.candidates import Candidates
@@ -26,9 +28,6 @@ PAIR_BUDGET = 1_000_000
 FEWEST_ROUNDS = 4
 # However few pairs there are, so many rounds bound the time.
 MOST_ROUNDS = 60
-# A round gains nothing if it lowers the energy by less than this share. A smaller one keeps the
-# repair going for longer, for smaller gains.
-LEAST_GAIN = 3e-4
 # The first and last descents end when a step gains less than this share: time against energy.
 TOLERANCE = 1e-6
 # The most steps of the last. A long strip bends so easily that an exact fit takes thousands.
@@ -54,18 +53,18 @@ def repair(
     task: ListedTask, candidates: Candidates, patience: int, rng: np.random.Generator, job: Job
 ) -> Array:
     """Improve the best of these layouts until `patience` rounds in a row have gained nothing."""
-    coords, energy = descend(task, candidates.best(), MOST_STEPS, job, tolerance=TOLERANCE)
-    rounds = int(np.clip(PAIR_BUDGET // len(task.pairs.first), FEWEST_ROUNDS, MOST_ROUNDS))
-    idle_rounds = 0
-    for move in islice(cycle(MOVES), rounds):
-        if idle_rounds >= patience or job.stopping or is_exact(task, coords, job).all():
-            break
+
+    def attempt(move: Move, coords: Array) -> Minima:
         moved = move(task, coords[0], rng, job)
-        trial, trial_energy = descend(task, moved[None], MOST_STEPS, job, tolerance=ROUGH_TOLERANCE)
-        has_gained = trial_energy[0] < (1 - LEAST_GAIN) * energy[0]
-        idle_rounds = 0 if has_gained else idle_rounds + 1
-        if trial_energy[0] < energy[0]:
-            coords = trial
-            energy = trial_energy
+        return Minima(*descend(task, moved[None], MOST_STEPS, job, tolerance=ROUGH_TOLERANCE))
+
+    best = Minima(*descend(task, candidates.best(), MOST_STEPS, job, tolerance=TOLERANCE))
+    rounds = int(np.clip(PAIR_BUDGET // len(task.pairs.first), FEWEST_ROUNDS, MOST_ROUNDS))
+    moves = islice(cycle(MOVES), rounds)
+    coords = improve(best, moves, attempt, patience=patience, is_done=partial(is_done, task, job))
     coords, _ = descend(task, coords, FINAL_STEPS, job, tolerance=TOLERANCE)
     return coords
+
+
+def is_done(task: ListedTask, job: Job, coords: Array) -> bool:
+    return job.stopping or bool(is_exact(task, coords, job).all())

@@ -1,6 +1,5 @@
 """Quasi-Newton descent to the nearest minimum."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +9,14 @@ from ...arrays import Array, even_spans
 from ...errors import whole_number
 from ...kernels.calls import address_of
 from ...kernels.lanes import whole_lanes
-from ...optimising.lbfgs_kernel import ENERGY, POINT, SCALARS, VECTORS, advance, descend_runs
+from ...optimising.lbfgs import EXTRA_STEP_TOLERANCE, minimise
+from ...optimising.lbfgs_kernel import ENERGY, SCALARS, VECTORS, advance, descend_runs
+from ...optimising.terms import Mapped, Term
 from ...runtime.job import Job
 from ..core.base import Method
 from ..core.small_gradient_kernel import small_gradient_kernel
 from ..core.small_task import SmallTask
+from ..core.stress import Stress
 from ..core.task import Task
 from .classical import quick_classical
 from .sgd import nudged
@@ -24,8 +26,6 @@ from .tight_groups import tight_groups
 MOST_STEPS = 500
 # Relative gains in energy below which a descent has converged, by the precision it works in.
 TOLERANCES = {np.float32: 2e-7, np.float64: 1e-10}
-# Extra steps go on while they gain this share: time against energy (benchmarks/compare.py).
-EXTRA_STEP_TOLERANCE = 2e-5
 # A fit whose stress is below this would be limited by float32 rounding.
 TINY_STRESS = 3e-4
 # A pair is drawn exactly if it is off by less than this share of its own distance.
@@ -112,69 +112,26 @@ def descend(
     groups = tight_groups(task, job)
     if groups is None and isinstance(task, SmallTask):
         return _descend_small(task, coords, steps, extra_steps, tolerance, real, job)
-    if groups is None:  # the unknowns are the coordinates
-        unknowns = np.array(coords, np.float64, order="C")
-        mobilities = 1 / task.total_weights(job)[:, None]
-    else:  # the unknowns are the shifts of the groups
-        unknowns = np.zeros((*coords.shape[:-1], groups.members.shape[1]))
-        mobilities = groups.mobilities
-    shape = unknowns.shape
-    trials = unknowns.reshape(-1, task.dim * shape[-1])
-    inverse_diagonal = np.broadcast_to(mobilities / 2, shape).reshape(trials.shape).copy()
+    term: Term = Stress(task, job, real)
+    shape = coords.shape
+    settings: dict[str, Any] = {"steps": steps, "tolerance": tolerance, "extra_steps": extra_steps}
+    if groups is None:
+        found = minimise(term, coords.reshape(-1, *shape[-2:]), job, **settings)
+        return found.coords.reshape(shape), found.energies.reshape(shape[:-2])
 
-    def positions(rows: Array) -> Array:
-        if groups is None:
-            return rows.reshape(shape)
-        return coords + rows.reshape(shape) @ groups.members
+    def shifted(shifts: Array) -> Array:
+        moves = shifts.reshape(*shape[:-1], -1) @ groups.members
+        return (coords + moves).reshape(-1, *shape[-2:])
 
-    def evaluate(rows: Array, active: Array) -> tuple[Array, Array]:
-        energies, gradients = task.evaluate(positions(rows), job, active, real)
-        if groups is not None:
-            gradients = gradients @ groups.members.swapaxes(1, 2)
-        return energies.reshape(-1), gradients.reshape(rows.shape)
+    def on_groups(forces: Array) -> Array:
+        sums = forces.reshape(shape) @ groups.members.swapaxes(1, 2)
+        return sums.reshape(len(forces), task.dim, -1)
 
-    best, energies = minimise(
-        evaluate, trials, inverse_diagonal, steps, job, tolerance, extra_steps=extra_steps
-    )
-    return positions(best), energies.reshape(shape[:-2])
-
-
-def minimise(
-    evaluate: Callable[[Array, Array], tuple[Array, Array]],
-    starts: Array,
-    inverse_diagonal: Array,
-    steps: int,
-    job: Job,
-    tolerance: float,
-    extra_steps: int = 0,
-    stage: str = "lbfgs",
-) -> tuple[Array, Array]:
-    """L-BFGS from each row of `starts`. The result is each run's best point, and its energy.
-
-    `evaluate(points, active)` gives the energies and gradients of such rows, and may skip the runs
-    that are not active. `inverse_diagonal` is the preconditioner, and `stage` is the name under
-    which progress is reported.
-    """
-    runs, size = starts.shape
-    # The kernel takes whole lanes, and the columns that fill them stay 0.
-    trials, gradients, diagonal = np.zeros((3, runs, whole_lanes(size)))
-    trials[:, :size] = starts
-    diagonal[:, :size] = inverse_diagonal
-    vectors = np.zeros((runs, VECTORS, whole_lanes(size)))
-    scalars = np.zeros((runs, SCALARS))
-    active = np.ones(runs, bool)
-    for taken in range(steps + extra_steps + 1):  # the first pass evaluates the start
-        least_gain = tolerance if taken < steps else EXTRA_STEP_TOLERANCE
-        energies, gradients[:, :size] = evaluate(np.ascontiguousarray(trials[:, :size]), active)
-        advance(
-            0, runs, trials, energies, gradients, diagonal, vectors, scalars, active, least_gain
-        )
-        # Neither the first pass nor an extra step counts as progress.
-        job.advance(stage, 1 / steps if 0 < taken <= steps else 0)
-        if job.stopping or not active.any():
-            break
-    job.advance(stage, 1 - min(taken, steps) / max(steps, 1))
-    return vectors[:, POINT, :size].copy(), scalars[:, ENERGY].copy()
+    by_group = (*shape[:-1], groups.members.shape[1])
+    mobility = np.broadcast_to(groups.mobilities, by_group).reshape(-1, *by_group[-2:])
+    term = Mapped(term, shifted, on_groups, stiffness=None)
+    found = minimise(term, np.zeros(mobility.shape), job, mobility=mobility, **settings)
+    return shifted(found.coords).reshape(shape), found.energies.reshape(shape[:-2])
 
 
 def _descend_small(

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...arrays import Array
+from ...optimising.lbfgs import minimise
+from ...optimising.terms import Term
 from ...runtime.job import Job
 from ..core.task import Task
-from ..local.lbfgs import minimise
 from .pair_list_kernels import pair_forces, pair_lengths
 from .regression import Regression
 
@@ -20,7 +21,7 @@ MANY_PAIRS_TOLERANCE = 1e-5
 COLLAPSED = 0.1
 
 
-class NonMetricFit:
+class NonMetricFit(Term):
     """One problem's pairs in order of rising distance.
 
     Callers give (dim, n) coordinates, or several. The kernels take (runs, n, dim) points.
@@ -37,7 +38,7 @@ class NonMetricFit:
         self._is_free = np.ones((task.n, task.dim), bool)
         if task.pins is not None:
             self._is_free = np.isnan(task.pins[problem].T)
-        self._inverse_diagonal = self._is_free / (2 * weights.sum(axis=1, keepdims=True))
+        self.stiffness = weights.sum(axis=1, keepdims=True)
         # The share of the weight that is on the distances themselves, and not on the regression.
         self.metric_share = 0.0
 
@@ -55,22 +56,18 @@ class NonMetricFit:
     ) -> tuple[Array, Array]:
         """Improve (runs, dim, n) coordinates, and return them with their energies."""
         points = np.array(starts.transpose(0, 2, 1), order="C")
-        runs = len(points)
-
-        def evaluate(rows: Array, active: Array) -> tuple[Array, Array]:
-            energies = np.zeros(runs)
-            gradients = np.zeros(points.shape)
-            energies[active], gradients[active] = self._evaluate(rows.reshape(points.shape)[active])
-            return energies, gradients.reshape(rows.shape)
-
         if len(self._first) > MANY_PAIRS:
             tolerance = max(tolerance, MANY_PAIRS_TOLERANCE)
-        trials = points.reshape(runs, -1)
-        inverse_diagonal = np.tile(self._inverse_diagonal.ravel(), (runs, 1))
         best, energies = minimise(
-            evaluate, trials, inverse_diagonal, steps, job, tolerance, stage=self.regression.scaling
+            self, points, job, steps=steps, tolerance=tolerance, stage=self.regression.scaling
         )
-        return best.reshape(points.shape).transpose(0, 2, 1), energies
+        return best.transpose(0, 2, 1), energies
+
+    def evaluate(self, x: Array, active: Array, job: Job) -> tuple[Array, Array]:
+        energies = np.zeros(len(x))
+        gradients = np.zeros(x.shape)
+        energies[active], gradients[active] = self._evaluate(x[active])
+        return energies, gradients
 
     def _drawn(self, points: Array) -> Array:
         drawn = np.empty((len(points), len(self._first)))
