@@ -186,6 +186,16 @@ def abundances(n: int, rng: Rng) -> np.ndarray:
     return rng.gamma(0.3, size=(n, 20))
 
 
+def species_counts(n: int, turnover: float, rng: Rng, species: int = 60) -> np.ndarray:
+    """Sites on two gradients, which are `turnover` standard deviations of a species' niche long."""
+    sites = rng.random((n, 2)) * turnover
+    optima = rng.uniform(-0.5, turnover + 0.5, (species, 2))
+    squares = ((sites[:, None] - optima) ** 2).sum(axis=2)
+    counts = rng.poisson(rng.lognormal(2, 0.7, species) * np.exp(-squares / 2))
+    counts[np.arange(n), squares.argmin(axis=1)] += 1  # no site is empty
+    return counts.astype(float)
+
+
 def points_case(
     table: Callable[[int, Rng], np.ndarray], metric: str, weighting: str, n: int, rng: Rng
 ) -> Case:

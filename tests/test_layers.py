@@ -55,7 +55,7 @@ def test_only_the_package_itself_imports_by_a_string():
 
 
 def test_no_module_reads_the_private_attributes_of_another():
-    allowed = {"_replace", "_asdict", "_getframe", "_exit"}  # of the standard library
+    allowed = {"_replace", "_asdict", "_fields", "_getframe", "_exit"}  # of the standard library
     allowed |= {"_cache"}  # of Numba, which has no public way to replace a function's cache
     for path in MODULES.values():
         text = path.read_text(encoding="utf-8")

@@ -39,11 +39,11 @@ from .placing.chunks import locate_lazily, locate_rows
 from .problem import Problem
 from .problem.matrices import is_distance_matrix
 from .problem.variants import with_scaling
+from .refining.many import naming_input, solve_many
 from .runtime.job import start_job
 from .runtime.progress import Callback
 from .runtime.seeds import random_entropy
 from .solving import Layout, solve
-from .solving.many import naming_input, solve_many
 from .solving.positions import partial_positions
 from .solving.result import require_layout
 

@@ -135,9 +135,9 @@ def test_errors_and_notes_come_back(executor):
     clusters = sm.Problem.from_points(cloud(24, 6) + 12 * np.eye(6)[np.arange(24) % 3])
     with pytest.warns(sm.Note, match="collapsed"):
         sm.layout_many([clusters, clusters], scaling="ordinal", executor=executor)
-    with pytest.raises(sm.InputError, match=r"input 1: .*limited to"):
-        inputs = [nx.path_graph(3), nx.path_graph(10_001)]
-        sm.layout_many(inputs, scaling="ordinal", executor=executor)
+    with pytest.raises(sm.InputError, match=r"input 1: .*cannot honour bounds"):
+        bounded = sm.Problem.from_distances([3, 4, 5], at_least=[False, False, True])
+        sm.layout_many([nx.path_graph(3), bounded], method="classical", executor=executor)
 
 
 def test_a_stop_leaves_the_waiting_restarts(executor):

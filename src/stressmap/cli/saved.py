@@ -15,9 +15,11 @@ from ..formats.options import Options
 from ..formats.positions import SavedCoordinates
 from ..problem import Problem
 from ..problem.nodes import to_floats
+from ..runtime.job import start_job
 from ..solving import Layout
 from ..solving.estimates import quickly_scored
 from ..solving.scoring import as_layout
+from ..solving.sums import pair_sums
 from .layout_command import read_input
 
 # A saved stress is reproduced if it is within this share of the new one, which allows for rounding.
@@ -81,9 +83,18 @@ def is_reproduced(result: Layout, stored: SavedCoordinates) -> bool:
         return False
     if not isinstance(stress, float) or result.estimated or stored.facts.get("estimated"):
         return True
-    return math.isclose(
-        result.stress, stress, rel_tol=RELATIVE_TOLERANCE, abs_tol=ABSOLUTE_TOLERANCE
-    )
+    if math.isclose(result.stress, stress, rel_tol=RELATIVE_TOLERANCE, abs_tol=ABSOLUTE_TOLERANCE):
+        return True
+    return result.problem.scaling != "ratio" and _had_stress(result, stress)
+
+
+def _had_stress(result: Layout, stress: float) -> bool:
+    """The first two releases scored a non-metric map at its own size, and never rounded a pair."""
+    with start_job() as job:
+        sums = pair_sums(result.problem, result.coords, job)
+    energy = sums.drawn_norm - 2 * sums.product + sums.target_norm
+    own = math.sqrt(max(energy, 0) / (sums.target_norm or 1))
+    return math.isclose(own, stress, rel_tol=1e-4, abs_tol=1e-6)
 
 
 def read_for_scoring(source: str, flags: dict[str, Any], stored: SavedCoordinates) -> Problem:

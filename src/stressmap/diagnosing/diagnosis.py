@@ -17,6 +17,7 @@ from ..runtime.progress import Callback
 from ..solving import Layout, solve
 from ..solving.pairs import unit_of
 from ..solving.result import require_layout
+from ..solving.scoring import measure
 from .error_totals import ErrorTotals
 from .findings import Findings, Shepard, met_bounds
 
@@ -192,14 +193,16 @@ def diagnose(
     totals = ErrorTotals(result.problem, result.coords / unit, whole_number("pairs", pairs))
     with start_job(threads, progress) as job:
         totals.run(job)
+        if result.problem.scaling != "ratio":  # the totals of a large map rest on a sampled curve
+            stress1 = measure(result.problem, result.coords, job.part(0)).stress
+        elif totals.drawn_norm:
+            stress1 = math.sqrt(totals.misfit / totals.drawn_norm)
+        else:
+            stress1 = math.inf if totals.misfit else 0.0
     shepard = _shepard(totals, unit, most=pairs)
     energies = totals.point_energy
     if energies.any():  # to the input's units; the factor may be infinite, so 0 is left alone
         energies[energies > 0] *= result.energy / energies.sum()
-    if totals.drawn_norm:
-        stress1 = math.sqrt(totals.misfit / totals.drawn_norm)
-    else:
-        stress1 = math.inf if totals.misfit else 0.0
     return Diagnosis(
         result, energies, shepard, stress1, _spearman(_without_met_bounds(result, shepard))
     )

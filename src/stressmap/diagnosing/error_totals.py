@@ -8,11 +8,15 @@ import numpy as np
 from ..arrays import Array
 from ..distances.listed import ListedSource
 from ..distances.pairs import Pairs
-from ..methods.core.sampling import Sample, Tile, totals_of_tile
+from ..distances.source import Block
+from ..kernels.pairs import weight_polynomial
+from ..methods.core.sampling import Sample, Tile, WeightRule, totals_of_tile
+from ..nonmetric.bins import Bins, Curve
 from ..problem import Problem
 from ..runtime.job import Job
+from ..solving.disparities import Fitted, fitted_components
 from ..solving.estimates import sampled_rows
-from ..solving.pairs import all_pairs, is_listed, regressions, weight_rule_of, weighted_pairs
+from ..solving.pairs import all_pairs, is_listed, weight_rule_of, weighted_pairs
 from ..solving.tasks import stacks
 
 # The rows are cut into so many pieces. More keep more threads busy, but each has its own sums for
@@ -50,11 +54,8 @@ class ErrorTotals:
     def run(self, job: Job) -> None:
         problem = self.problem
         if problem.scaling != "ratio":
-            for pairs, regression in regressions(problem, job):
-                drawn = pairs.drawn(self.coords)[None]
-                fitted = regression.fit(drawn)
-                targets = regression.rescaled(fitted.copy())
-                self._add(pairs, drawn[0], fitted[0], targets[0])
+            for own in fitted_components(problem, self.coords, job.part(0)):
+                self._add_regression(own, job)
             return
         for stack in stacks(problem.objective.membership, least=2):
             stack_job = job.part(stack.size / problem.n)
@@ -62,13 +63,26 @@ class ErrorTotals:
                 pairs = all_pairs(problem, stack, stack_job)
                 drawn = pairs.drawn(self.coords)
                 targets = pairs.targets(drawn)
-                self._add(pairs, drawn, fitted=targets, targets=targets)
+                self._add(pairs, drawn, targets)
             else:
                 self._add_rows(stack[0], stack_job)
 
-    def _add(self, pairs: Pairs, drawn: Array, fitted: Array, targets: Array) -> None:
-        """The energy is measured against `targets`, and stress-1 against `fitted`."""
-        halves = pairs.weights * (drawn - targets) ** 2 / 2
+    def _add_regression(self, own: Fitted, job: Job) -> None:
+        """A component's energy is that at its best size, whatever size it has."""
+        problem = self.problem
+        misfit = own.misfit
+        factor = misfit.energy / misfit.errors if misfit.errors else 1.0
+        if own.nodes is None:
+            self._add(own.pairs, own.drawn, own.fitted, factor)
+            return
+        distances = own.pairs.distances
+        bins = Bins(distances, distances[-1], problem.scaling, problem.ties)
+        curve = bins.fit_to_pairs(own.pairs, own.drawn)
+        self._add_rows(own.nodes, job.part(len(own.nodes) / problem.n), curve, factor)
+
+    def _add(self, pairs: Pairs, drawn: Array, fitted: Array, factor: float = 1.0) -> None:
+        """`factor` turns the squared errors into the energy."""
+        halves = factor * pairs.weights * (drawn - fitted) ** 2 / 2
         for ends in (pairs.first, pairs.second):
             np.add.at(self.point_energy, ends, halves)
         self.misfit += pairs.weights @ (drawn - fitted) ** 2
@@ -77,8 +91,10 @@ class ErrorTotals:
         self.samples.append(pairs.select(kept))
         self.fits.append(fitted[kept])
 
-    def _add_rows(self, nodes: Array, job: Job) -> None:
-        """For a component whose pairs are too many to list."""
+    def _add_rows(
+        self, nodes: Array, job: Job, curve: Curve | None = None, factor: float = 1.0
+    ) -> None:
+        """For a component whose pairs are too many to list. A curve gives their disparities."""
         problem = self.problem
         n = len(nodes)
         # More rows than a score takes, since each node's own energy rests on them.
@@ -97,6 +113,7 @@ class ErrorTotals:
             share = self.share
         x = np.ascontiguousarray(self.coords[nodes].T)
         weight_rule = weight_rule_of(problem)
+        power = problem.objective.power
         generators = self.rng.spawn(PIECES)
 
         def add_up(piece: int) -> tuple[Array, float, list[Pairs]]:
@@ -108,7 +125,10 @@ class ErrorTotals:
                     block = source.tile(tile.nodes, tile.span)
                 else:
                     block = source.rows(tile.nodes)
-                row_sums, column_energies = totals_of_tile(tile, block, x, masses, weight_rule)
+                targets, rule = block, weight_rule
+                if curve is not None:
+                    targets, rule = _disparities(curve, tile, block, x, weight_rule, power)
+                row_sums, column_energies = totals_of_tile(tile, targets, x, masses, rule)
                 energies[tile.span] += column_energies
                 drawn_norm += row_sums[:, 3].sum()
 
@@ -125,11 +145,26 @@ class ErrorTotals:
             return energies, drawn_norm, samples
 
         for energies, drawn_norm, samples in job.map(add_up, range(PIECES)):
-            self.point_energy[nodes] += energies
+            self.point_energy[nodes] += factor * energies
             self.misfit += energies.sum()
             self.drawn_norm += drawn_norm
             self.samples += samples
-            self.fits += [pairs.distances for pairs in samples]
+            for pairs in samples:
+                if curve is None:
+                    self.fits.append(pairs.distances)
+                else:
+                    self.fits.append(curve.at(pairs.distances, pairs.drawn(self.coords)))
+
+
+def _disparities(
+    curve: Curve, tile: Tile, block: Block, x: Array, rule: WeightRule, power: int
+) -> tuple[Block, WeightRule]:
+    """A tile's targets, with the weights of its distances as factors, and the rule for those."""
+    is_counted = block.distances > rule.ignored
+    distances = np.where(is_counted, block.distances * rule.scale, 1)
+    drawn = np.sqrt(sum((axis[tile.nodes, None] - axis[tile.span]) ** 2 for axis in x))
+    factors = is_counted / distances**power * (1 if block.factors is None else block.factors)
+    return Block(curve.at(distances, drawn), factors), WeightRule(1.0, weight_polynomial(0), -0.5)
 
 
 def _whole_rows(nodes: Array, n: int) -> Tile:

@@ -168,6 +168,31 @@ def lesser(_: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def greater(_: Any, first: Any, second: Any) -> Any:
+    """The maximum in each lane."""
+
+    def build(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *arguments), *arguments)
+
+    return first(first, second), build
+
+
+@intrinsic
+def gather(_: Any, array: Any, indices: Any) -> Any:
+    """`array[indices]`, for lanes of unsigned integers, unchecked."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        values = context.get_value_type(signature.return_type)(None)
+        for lane in map(cgutils.int32_t, range(WIDTH)):
+            index = builder.zext(builder.extract_element(arguments[1], lane), ir.IntType(64))
+            values = builder.insert_element(values, builder.load(builder.gep(data, [index])), lane)
+        return values
+
+    return Lanes(array.dtype)(array, indices), build
+
+
+@intrinsic
 def least(_: Any, values: Any) -> Any:
     """The minimum across the lanes."""
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..runtime.job import Job
-from ..solving.pairs import regressions, unit_of
+from ..solving.disparities import fitted_components
+from ..solving.pairs import unit_of
 from ..solving.result import Layout
 
 # The most points kept of each component's regression. More follow its steps more closely, and
@@ -21,17 +22,16 @@ class Curve(NamedTuple):
     targets: Array
 
     def at(self, distances: Array) -> Array:
-        """Past the longest distance on the map, the curve goes on with a slope of 1."""
-        beyond = np.maximum(distances - self.distances[-1], 0)
-        return np.interp(distances, self.distances, self.targets) + beyond
+        """Past the longest distance on the map, the curve goes on in proportion."""
+        beyond = np.maximum(distances / (self.distances[-1] or 1), 1)
+        return np.interp(distances, self.distances, self.targets) * beyond
 
 
 def fitted_curve(result: Layout, job: Job) -> Curve:
     unit = unit_of(result.problem)
     points = [np.zeros((2, 1))]  # the curve starts at the origin
-    for pairs, regression in regressions(result.problem, job):
-        targets = regression.targets(pairs.drawn(result.coords / unit)[None])[0]
-        curve = _averaged_over_ties(pairs.distances, targets)
+    for own in fitted_components(result.problem, result.coords / unit, job):
+        curve = _averaged_over_ties(own.pairs.distances, own.misfit.stretch * own.fitted)
         count = len(curve.distances)
         chosen = np.linspace(0, count - 1, min(count, CURVE_POINTS)).astype(np.intp)
         points.append(np.stack(curve)[:, chosen])

@@ -18,13 +18,13 @@ from ..methods import resolve
 from ..methods.auto.all_pairs import checked_effort
 from ..problem import Problem
 from ..problem.variants import with_scaling
+from ..refining.many import solve_many
 from ..runtime import memory
 from ..runtime.job import Job, start_job
 from ..runtime.progress import Callback
 from ..runtime.seeds import random_entropy
 from ..solving import Layout
 from ..solving.energy_function import usual_length
-from ..solving.many import solve_many
 from ..solving.scoring import measure
 from .arranging import arranged, has_overlaps
 from .roster import Roster

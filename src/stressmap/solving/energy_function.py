@@ -6,6 +6,7 @@ from ..arrays import Array
 from ..distances.listed import ListedSource
 from ..distances.ring import LARGEST_SQUARE, require_ring_memory
 from ..distances.source import SMALL, Source
+from ..nonmetric.terms import Fit
 from ..optimising.terms import Term
 from ..problem import Problem
 from ..runtime.job import Job
@@ -40,6 +41,10 @@ def usual_length(problem: Problem) -> float:
 
 def _nearest(source: Source, rows: Array) -> Array:
     return np.where(rows > source.negligible, rows, np.inf).min(axis=-1)
+
+
+def fit_of(problem: Problem) -> Fit:
+    return Fit(problem.scaling, problem.ties, is_unfolding=problem.kind == "rectangle")
 
 
 class EnergyFunction(Term):

@@ -81,14 +81,13 @@ def _if_different(problem: Problem, rows: int) -> Problem:
 def sampled_rows(problem: Problem, n: int) -> int:
     """The rows that a component of n nodes is scored on, or 0 for all its pairs."""
     source = problem.objective.source
-    if isinstance(problem, _ExactProblem) or problem.scaling != "ratio":
+    if isinstance(problem, _ExactProblem) or isinstance(source, ListedSource):
         return 0
-    if isinstance(source, ListedSource):
-        return 0
-    largest_exact = LARGEST_EXACT
+    is_sorted = problem.scaling != "ratio"  # a regression sorts the pairs, and so stores them
+    largest_exact = QUICKLY_EXACT if is_sorted else LARGEST_EXACT
     if isinstance(problem, EstimatedProblem):
         has_lengths = problem.kind == "graph" and not source.in_hops
-        largest_exact = QUICKLY_EXACT_WITH_LENGTHS if has_lengths else QUICKLY_EXACT
+        largest_exact = QUICKLY_EXACT_WITH_LENGTHS if has_lengths or is_sorted else QUICKLY_EXACT
     if n <= largest_exact:
         return 0
     rows = remembered_rows(problem) or SAMPLED_ROWS

@@ -1,7 +1,6 @@
 """The pairs that count in a problem's energy, as plain lists."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+import math
 
 import numpy as np
 
@@ -10,11 +9,10 @@ from ..distances.listed import ListedSource
 from ..distances.pairs import Pairs
 from ..distances.source import SMALL, Block
 from ..kernels.pairs import weight_polynomial
-from ..methods.core.sampling import WeightRule
-from ..methods.wrappers.regression import Regression, require_regression
+from ..methods.core.sampling import Sample, WeightRule
 from ..problem import Problem
 from ..runtime.job import Job
-from .tasks import stacks
+from .estimates import SAMPLED_ROWS, sampled_rows
 
 
 def unit_of(problem: Problem) -> float:
@@ -74,14 +72,26 @@ def all_pairs(problem: Problem, stack: Array, job: Job) -> Pairs:
     return Pairs.of(*job.map(pairs_with_later_nodes, source.batches()))
 
 
-def regressions(problem: Problem, job: Job) -> Iterator[tuple[Pairs, Regression]]:
-    """Each component's pairs by rising distance, and its interval or ordinal regression."""
-    require_regression(problem.objective.largest, problem.scaling)
-    membership = problem.objective.membership
-    for stack in stacks(membership, least=2):
-        listed = all_pairs(problem, stack, job.part(stack.size / problem.n))
-        listed = listed.select(listed.weights > 0)
-        starts = np.flatnonzero(np.diff(membership[listed.first], prepend=-1))
-        for start, stop in pairwise(np.append(starts, len(listed.first))):
-            pairs = listed.select(start + np.argsort(listed.distances[start:stop]))
-            yield pairs, Regression(pairs.distances, pairs.weights, problem.scaling, problem.ties)
+def sampled_pairs(problem: Problem, nodes: Array, count: int, job: Job) -> Pairs:
+    """About `count` pairs of one large component, weighted so that they stand for all."""
+    n = len(nodes)
+    source = problem.objective.source
+    nodes = source.in_local_order(nodes)
+    source = source.subset(nodes)
+    rows = sampled_rows(problem, n) or max(math.ceil(count / n), SAMPLED_ROWS)
+    tiles = Sample(source, problem.objective.masses[nodes], rows).tiles()
+    share = min(count / (rows * n), 1)
+
+    def of_tile(index: int) -> Pairs:
+        tile = tiles[index]
+        block = source.tile(tile.nodes, tile.span)
+        is_kept = np.random.default_rng(index).random(block.distances.shape, np.float32) < share
+        is_kept &= tile.nodes[:, None] != np.arange(tile.span.start, tile.span.stop)
+        slots, columns = np.nonzero(is_kept)
+        distances, factors = block.cells(slots, columns)
+        factors = tile.multipliers[slots] / share * (1 if factors is None else factors)
+        job.advance("scoring", 1 / len(tiles))
+        first, second = nodes[tile.nodes[slots]], nodes[tile.span.start + columns]
+        return weighted_pairs(problem, first, second, Block(distances, factors))
+
+    return Pairs.of(*job.map(of_tile, range(len(tiles))))

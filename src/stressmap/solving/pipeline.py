@@ -13,8 +13,8 @@ from ..methods.core.base import Needs
 from ..methods.core.task import Anchors
 from ..methods.pcoa.exact import EXPLAINED, ending_exactly
 from ..methods.wrappers.anchored import Anchored
-from ..methods.wrappers.nonmetric import NonMetric
 from ..methods.wrappers.refolded import Refolded
+from ..nonmetric.search import NonMetric
 from ..problem import Problem
 from ..runtime import memory
 from ..runtime.job import Abandoned, Job
@@ -25,6 +25,7 @@ from .arranging.orientation import TIED
 from .best_runs import BestOfRestarts
 from .caveats import caveats
 from .duplicates import merge_duplicates
+from .energy_function import fit_of
 from .estimates import estimated_on, quickly_scored, scored_after_stop
 from .restarts import ComponentSolver
 from .result import Layout
@@ -135,8 +136,7 @@ def _wrapped(method: Method, problem: Problem, dim: int, anchors: Anchors | None
     if anchors is not None:
         method = Anchored(method, has_pins=has_pins)
     if problem.scaling != "ratio":
-        method = NonMetric(method, problem.scaling, problem.ties)
-        method.check(max(problem.objective.largest, 2), dim)
+        method = NonMetric(method, fit_of(problem))
     return method
 
 

@@ -16,7 +16,7 @@ from ..methods.core.procrustes import superimposed
 from ..methods.core.small_task import SmallTask
 from ..methods.core.task import Anchors, Disagreement, Task
 from ..methods.wrappers.anchored import Anchored
-from ..methods.wrappers.nonmetric import NonMetric
+from ..nonmetric.search import NonMetric
 from ..runtime import memory
 from ..runtime.job import Job
 from .arranging.framing import FREE, STARTED, anchor_kinds
@@ -161,7 +161,7 @@ class ComponentSolver:
         ]
 
     def _prepare(self, stack: ComponentStack, job: Job) -> PreparedTask:
-        if stack.n > LARGEST_AWAITED and not isinstance(self.method, NonMetric):
+        if stack.n > LARGEST_AWAITED:
             job = job.abandonable()
         return prepare_task(
             self.source,
@@ -238,6 +238,8 @@ class ComponentSolver:
         """The sampled solver takes over if a stop came before the pairs were stored."""
         method = self.method_for(task.n)
         if task.stored is not None or not self.stores_pairs(task.n):
+            return method
+        if isinstance(method, NonMetric):  # it samples by itself
             return method
         if isinstance(method, Anchored):
             return replace(method, inner=SparseSGD())

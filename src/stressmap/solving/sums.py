@@ -16,8 +16,9 @@ from ..kernels.totals import row_totals
 from ..methods.core.sampling import Sample
 from ..problem import Problem
 from ..runtime.job import Job
+from .disparities import Misfit, misfits
 from .estimates import sampled_rows
-from .pairs import all_pairs, regressions, unit_of, weight_rule_of
+from .pairs import all_pairs, unit_of, weight_rule_of
 from .tasks import stacks
 
 
@@ -42,12 +43,6 @@ def pair_sums(
     """`exact_rings`, by a component's first node, save time and change no bit of the result."""
     coords = coords / unit_of(problem)
     totals = np.zeros(5)  # one for each field of Sums
-    if problem.scaling != "ratio":
-        for pairs, regression in regressions(problem, job):
-            drawn = pairs.drawn(coords)
-            totals += _sums_of_list(pairs.weights, drawn, regression.targets(drawn[None])[0])
-        return Sums(*totals.tolist())
-
     stack_sums = _StackSums(problem, coords, exact_rings or {})
     pending = list(stacks(problem.objective.membership, least=2))
     cells = sum(stack.size * stack.shape[1] for stack in pending)
@@ -105,6 +100,13 @@ def _sums_of_list(weights: Array, drawn: Array, targets: Array) -> Array:
     return np.array(sums)
 
 
+def _sums_of_regression(misfit: Misfit, variance: float) -> Array:
+    """The targets are the regression at the size of the distances."""
+    errors, drawn_norm, target_norm = misfit
+    product = np.sqrt(target_norm) * np.sqrt(max(drawn_norm - errors, 0))
+    return np.array(Sums(misfit.energy, target_norm, product, drawn_norm, variance))
+
+
 def _sums_with_bounds(pairs: Pairs, coords: Array) -> Array:
     """A bound that is met has no energy, but stays in the stress's divisor."""
     sums = Sums(*_sums_of_list(pairs.weights, pairs.drawn(coords), pairs.distances))
@@ -120,6 +122,9 @@ class _StackSums:
     exact_rings: Mapping[int, Ring]
 
     def of(self, stack: Array, job: Job) -> Array:
+        if self.problem.scaling != "ratio":
+            found = misfits(self.problem, stack, self.coords, job)
+            return sum((_sums_of_regression(*own) for own in found), np.zeros(len(Sums._fields)))
         if self.problem.objective.source.has_bounds:
             return _sums_with_bounds(all_pairs(self.problem, stack, job), self.coords)
         if stack.shape[1] <= SMALL:

@@ -4,6 +4,7 @@ Its kernels then need no variants for weightings, masses or types of distance, a
 is done only once.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -47,6 +48,11 @@ class SmallTask(Task):
         )
         task.details = [self.details[problem] for problem in problems]
         return task
+
+    def singly(self) -> Iterator[Task]:
+        if self.problems == 1:
+            return iter([self])
+        return map(self.select, np.arange(self.problems)[:, None])
 
     @property
     def real(self) -> Any:

@@ -108,6 +108,10 @@ class Task:
         task.details = self.details
         return task
 
+    def singly(self) -> Iterator["Task"]:
+        """A task for each of its problems."""
+        yield self
+
     def agreed(self, answers: Array) -> Any:
         """The answer that all problems give, for a choice that must hold for the whole stack."""
         if self.problems > 1 and (answers != answers[0]).any():
@@ -209,7 +213,7 @@ class Task:
         if "stiffness" not in self.sums:
             ring = self.ring
             factors = None if ring.factors is None else ring.factors[0]
-            masses = _wrapped(np.ones(self.n) if self.masses is None else self.masses[0], self.real)
+            masses = wrapped(np.ones(self.n) if self.masses is None else self.masses[0], self.real)
             kernel = stiffness_kernel(self.real)
 
             def piece(span: tuple[int, int]) -> tuple[float, Array]:
@@ -336,7 +340,7 @@ class Task:
         pairs = (
             self.ring.distances[0],
             None if factors is None else factors[0],
-            None if masses is None else _wrapped(masses[0], real),
+            None if masses is None else wrapped(masses[0], real),
             weight_power,
         )
         runs = coords.reshape(-1, self.dim, self.n)
@@ -348,7 +352,7 @@ class Task:
             return kernel(x, *pairs, *span, *ends), ends[0] - ends[1]
 
         for run in range(len(runs)) if active is None else np.flatnonzero(active):
-            for energy, forces in job.map(partial(piece, _wrapped(runs[run], real)), self.spans):
+            for energy, forces in job.map(partial(piece, wrapped(runs[run], real)), self.spans):
                 energies[run] += energy
                 gradients[run] += forces[:, 0] + forces[:, 1]
         gradients *= 2
@@ -357,6 +361,6 @@ class Task:
         return energies.reshape(coords.shape[:-2]), gradients.reshape(coords.shape)
 
 
-def _wrapped(values: Array, real: Any) -> Array:
+def wrapped(values: Array, real: Any) -> Array:
     """The nodes' values twice over, so that a diagonal needs no modulo."""
     return np.ascontiguousarray(np.concatenate((values, values), axis=-1, dtype=real))

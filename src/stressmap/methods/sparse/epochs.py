@@ -1,5 +1,6 @@
 """The epochs of the sampled solver, in which each node moves while its partners stand still."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from ...arrays import Array
 from ...runtime.job import Job
 from ..core.task import FLOAT32_RANGE
-from .partners import Partners
+from .partners import NearPairs, Partners
 from .pull_kernels import near_kernel, pull_kernel
 
 # The heat of the first epoch. More escapes more local minima, and keeps less of the first layout.
@@ -53,6 +54,14 @@ class Epoch(NamedTuple):
     """Whether a graph's near pairs pull too."""
 
 
+class Aims(NamedTuple):
+    """In place of its distance, a pair aims for its own length, clipped and then stretched."""
+
+    ranges: Callable[[Array], tuple[Array, Array]]
+    """From distances to the least and the most of each pair."""
+    stretch: float
+
+
 def plain(count: int, first_heat: float) -> list[Epoch]:
     """Epochs whose heat falls geometrically."""
     return [Epoch(heat) for heat in np.geomspace(first_heat, LAST_HEAT, count)]
@@ -85,6 +94,7 @@ def cool(
     schedule: list[Epoch],
     rng: np.random.Generator,
     job: Job,
+    aims: Aims | None = None,
 ) -> Array:
     """Move all but the pins and the `held` nodes. Spans of nodes are independent of each other."""
     task = partners.task
@@ -96,12 +106,11 @@ def cool(
         free = np.ones(x.shape, real) if free is None else free
         free[:, held] = 0
 
-    def move(index: int, before: Array, span: slice) -> None:
+    def move(index: int, before: Array, near: NearPairs | None, span: slice) -> None:
         if job.stopping:
             return
         epoch = schedule[index]
         block, order, weights = partners.pull(span, epoch.share, seed=[seed, index, span.start])
-        near = partners.near if epoch.near else None
         if near is not None:
             weights = weights + partners.near_weights[span]
         steps = np.float32(epoch.heat) / weights
@@ -109,6 +118,9 @@ def cool(
             near_kernel(task.dim, real)(
                 x, free, span.start, steps, before, near.partners, near.distances, near.weights
             )
+        lows = highs = None
+        if aims is not None:
+            lows, highs = aims.ranges(block.distances[:, block.column :][:, : len(steps)])
         pull_kernel(task.dim, real)(
             x,
             free,
@@ -122,6 +134,9 @@ def cool(
             masses=block.masses,
             floors=block.floors,
             weight_power=task.weight_power,
+            lows=lows,
+            highs=highs,
+            stretch=1.0 if aims is None else aims.stretch,
         )
         job.advance("sparse", 1 / len(schedule) / len(partners.spans))
 
@@ -133,5 +148,10 @@ def cool(
         last = x.copy()
         x += epoch.momentum * last_move
         before = x.copy()
-        job.map(partial(move, index, before), partners.spans)
+        near = partners.near if epoch.near else None
+        if near is not None and aims is not None:
+            drawn = np.linalg.norm(x[:, near.partners] - x[:, None], axis=0)
+            targets = aims.stretch * np.clip(drawn, *aims.ranges(near.distances))
+            near = near._replace(distances=targets.astype(np.float32))
+        job.map(partial(move, index, before, near), partners.spans)
     return x.astype(np.float64)

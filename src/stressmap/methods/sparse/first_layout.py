@@ -60,7 +60,7 @@ def jitter(partners: Partners, sizes: Array | float, rng: np.random.Generator) -
 def first_layout(partners: Partners, size: int, rng: np.random.Generator, job: Job) -> FirstLayout:
     """Lay out a sample of `size` nodes on all its pairs, and place the others from it."""
     task = partners.task
-    coarse = _coarse_task(partners, size)
+    coarse = coarse_task(partners, size)
     if coarse is None:
         x = jitter(partners, RANDOM_START, rng).astype(np.float64)
         return FirstLayout(x, stress=1.0, held=None)
@@ -77,7 +77,6 @@ def first_layout(partners: Partners, size: int, rng: np.random.Generator, job: J
     trilaterates = not partners.source.has_missing and (is_flat or job.stopping)
     # With uneven lengths, far pairs are too weak to bring back a cluster that has drifted.
     holds = not (trilaterates or partners.source.in_hops) and bool(is_uneven(coarse, job)[0])
-    tie_breakers = 1 + TIE_TOLERANCE * rng.random(2 * partners.spans[0].stop, np.float32)
     if trilaterates:
         x = _trilaterated(partners, sample[:, :TRILATERATION_LANDMARKS], job)
         share = TRILATERATED_JITTER if isinstance(partners, RandomPartners) else 1
@@ -85,13 +84,22 @@ def first_layout(partners: Partners, size: int, rng: np.random.Generator, job: J
         return FirstLayout(x, stress, held=None)
 
     landmarks = sample if holds else sample[:, :LANDMARKS]
-    x, offsets = _at_nearest_landmarks(partners, landmarks, tie_breakers, job)
-    x[:, nodes] = sample
-    offsets[nodes] = 0
-    x += jitter(partners, offsets, rng)
+    x = beside_sample(partners, sample, landmarks, rng, job)
     if holds:
         x[:, nodes] = sample
     return FirstLayout(x, stress, held=nodes if holds else None)
+
+
+def beside_sample(
+    partners: Partners, sample: Array, landmarks: Array, rng: np.random.Generator, job: Job
+) -> Array:
+    """The sample in its place, and each other node near a landmark. Those are its first nodes."""
+    nodes = partners.coarse_nodes[: sample.shape[1]]
+    tie_breakers = 1 + TIE_TOLERANCE * rng.random(2 * partners.spans[0].stop, np.float32)
+    x, offsets = _at_nearest_landmarks(partners, landmarks, tie_breakers, job)
+    x[:, nodes] = sample
+    offsets[nodes] = 0
+    return x + jitter(partners, offsets, rng)
 
 
 def _trilaterated(partners: Partners, landmarks: Array, job: Job) -> Array:
@@ -143,7 +151,7 @@ def _usual_error(coarse: Task, positions: Array) -> float:
     return float(np.quantile(errors, 0.75)) if len(errors) else 0.0
 
 
-def _coarse_task(partners: Partners, size: int) -> Task | None:
+def coarse_task(partners: Partners, size: int) -> Task | None:
     """The first `size` nodes of the sample as a task, or None if no two of them are apart."""
     task = partners.task
     distances, factors = partners.coarse.cells(slice(size), slice(size))

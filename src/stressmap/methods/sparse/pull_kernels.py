@@ -62,6 +62,9 @@ def pull_kernel(dim: int, real: Any) -> Any:
         masses: Array,
         floors: Array,
         weight_power: WeightPower,
+        lows: Array | None,  # (partners, nodes to move); these three are as in `Aims`
+        highs: Array | None,
+        stretch: float,
     ) -> None:
         position = registers(real, dim)
         gaps = registers(real, dim)
@@ -83,7 +86,12 @@ def pull_kernel(dim: int, real: Any) -> Any:
                     for axis in range(dim):
                         gaps[axis] = x[axis, node] - position[axis]
                         square += gaps[axis] * gaps[axis]
-                    move = min(rate, real(1)) * (real(1) - target / np.sqrt(square))
+                    length = np.sqrt(square)
+                    aim = target
+                    if lows is not None and highs is not None:
+                        aim = min(max(length, real(lows[partner, k])), real(highs[partner, k]))
+                        aim *= real(stretch)
+                    move = min(rate, real(1)) * (real(1) - aim / length)
                     move = move if _is_counted(target, weight_power) else real(0)
                     for axis in range(dim):
                         if free is not None:

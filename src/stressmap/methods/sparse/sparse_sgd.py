@@ -138,34 +138,45 @@ class SparseSGD(Method):
         """On the same sample for every restart. NaN after a stop."""
         return _totals(task, coords[0], job)[:1]
 
-    def run(self, task: Task, start: Array | None, rng: np.random.Generator, job: Job) -> Array:
-        budget = BUDGETS[self.level or "normal"]
+    @property
+    def budget(self) -> Budget:
+        return BUDGETS[self.level or "normal"]
+
+    def epochs_for(self, task: Task) -> int:
+        return self.epochs or _usual_epochs(task, self.budget)
+
+    def partners(self, task: Task, size: int, rng: np.random.Generator, job: Job) -> Partners:
+        """With a sample of `size` nodes to lay out first. In a graph the pivots are that sample."""
         source = task.source
         assert source is not None
-        count = min(self.pivots or _usual_pivots(task, budget), task.n)
-        size = _sample_size(task, budget, count)
-        partners: Partners
+        count = task.details[0]["pivots"] = self._pivot_count(task)
         if isinstance(source, GraphSource):
-            partners = Pivots(task, source, count, rng, job.part(0.5))
+            return Pivots(task, source, count, rng, job)
+        return RandomPartners(task, source, count, coarse=size, rng=rng)
+
+    def _pivot_count(self, task: Task) -> int:
+        return min(self.pivots or _usual_pivots(task, self.budget), task.n)
+
+    def run(self, task: Task, start: Array | None, rng: np.random.Generator, job: Job) -> Array:
+        size = _sample_size(task, self.budget, self._pivot_count(task))
+        is_graph = isinstance(task.source, GraphSource)
+        if is_graph:  # finding its pivots' rows is half of the work
             job = job.part(0.5)
-        else:
-            partners = RandomPartners(task, source, count, coarse=size, rng=rng)
-        task.details[0]["pivots"] = count
+        partners = self.partners(task, size, rng, job)
         if start is None:
             first = first_layout(partners, size, rng, job.part(0.1))
         else:
             first = FirstLayout(start[0] + jitter(partners, 0, rng), stress=1.0, held=None)
         x = task.pinned(first.coords[None])[0]
-        is_graph = isinstance(partners, Pivots)
         if first.stress < EXACT_STRESS and not is_graph and _is_exact(task, x, job):
             job.advance("sparse", 0.9)  # steps would only add noise to the shortest distances
             return x[None]
 
-        epochs = self.epochs or _usual_epochs(task, budget)
+        epochs = self.epochs_for(task)
         is_warm = start is not None
         schedule = plain(epochs, WARM_HEAT) if is_warm else _schedule(epochs, first, is_graph)
         x = cool(partners, x, first.held, schedule, rng, job.part(0.9))
-        if task.power and is_graph and not source.in_hops and not job.stopping:
+        if task.power and is_graph and not partners.source.in_hops and not job.stopping:
             shorten_long_edges(task, x)
         if task.power and first.stress > HIGH_STRESS and task.pins is None:
             _, _, product, drawn_norm = _totals(task, x, job)

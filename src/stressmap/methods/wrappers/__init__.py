@@ -1,1 +1,1 @@
-"""What goes around any method: starts and pins, and non-metric scaling."""
+"""What goes around any method: starts and pins, and the search for mirrored parts."""

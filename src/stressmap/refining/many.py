@@ -10,11 +10,11 @@ from ..errors import InputError, whole_number
 from ..methods import Method
 from ..problem import Problem
 from ..runtime.job import Job
-from .estimates import estimated_on, remembered_rows
-from .pipeline import solve
-from .result import Layout
-from .stacked import solve_stacked, stacking_kind
-from .tasks import stack_height
+from ..solving.estimates import estimated_on, remembered_rows
+from ..solving.pipeline import solve
+from ..solving.result import Layout
+from ..solving.stacked import solve_stacked, stacking_kind
+from ..solving.tasks import stack_height
 
 # Problems travel in batches, since a small one takes less time to solve than to send alone.
 # More batches keep more workers busy, and fewer cost less to send.

@@ -3,27 +3,21 @@
 They are the allowed values nearest the drawn distances.
 """
 
+from typing import Any
+
 import numpy as np
 
-from ...arrays import Array
-from ...errors import InputError
-from ...runtime import memory
+from ..arrays import Array
+from ..runtime import memory
 
 # Distances that differ by less than this share of the longest differ by rounding alone.
 TIED = 1e-11
-# The most items in a component. Every step of the descent is a regression on all their pairs.
-LARGEST = 10_000
 # Not tuned: the memory that is asked for, for the sorted pairs and the working arrays.
 BYTES_PER_PAIR = 100
 
 
-def require_regression(n: int, scaling: str) -> None:
-    if n > LARGEST:
-        raise InputError(
-            f"{scaling} scaling is limited to components of {LARGEST:,} items, and this input has "
-            f"one of {n:,}. Lay out a sample, and add the rest with place"
-        )
-    memory.require(BYTES_PER_PAIR * n * n / 2, f"{scaling} scaling of {n:,} items")
+def require_regression(pairs: int, scaling: str) -> None:
+    memory.require(BYTES_PER_PAIR * pairs, f"{scaling} scaling of a list of {pairs:,} pairs")
 
 
 class Regression:
@@ -88,19 +82,24 @@ class Regression:
         return np.repeat(fitted, self._block_sizes, axis=1)
 
     def _fit_line(self, drawn: Array) -> Array:
-        """The best line that neither falls nor is negative at the shortest distance."""
         shares = self.weights / self.weights.sum()
-        means = drawn @ shares
-        if len(self._block_starts) == 1:
-            return np.repeat(means[:, None], len(shares), axis=1)
         x = self.distances - self.distances[0]
-        mean_x = x @ shares
-        centred = x - mean_x
-        slopes = np.maximum(drawn @ (shares * centred) / (shares @ centred**2), 0)
-        intercepts = means - slopes * mean_x
-        slopes_through_zero = drawn @ (shares * x) / (shares @ x**2)
-        slopes = np.where(intercepts < 0, slopes_through_zero, slopes)
-        return np.maximum(intercepts, 0)[:, None] + slopes[:, None] * x
+        if len(self._block_starts) == 1:
+            x = np.zeros(len(x))
+        intercepts, slopes = best_line(
+            x @ shares, x**2 @ shares, drawn @ shares, drawn @ (shares * x)
+        )
+        return intercepts[:, None] + slopes[:, None] * x
+
+
+def best_line(mean_x: float, mean_xx: float, mean_y: Any, mean_xy: Any) -> tuple[Any, Any]:
+    """The intercept and slope of least squares, if neither may be negative and x starts at 0."""
+    variance = mean_xx - mean_x**2
+    if variance <= 0:
+        return mean_y, 0 * mean_y
+    slope = np.maximum((mean_xy - mean_x * mean_y) / variance, 0)
+    intercept = mean_y - slope * mean_x
+    return np.maximum(intercept, 0), np.where(intercept < 0, mean_xy / mean_xx, slope)
 
 
 def _isotonic(values: Array, weights: Array) -> Array:

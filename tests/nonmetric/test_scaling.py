@@ -15,7 +15,7 @@ from scipy.spatial.distance import pdist, squareform
 from sklearn.isotonic import IsotonicRegression
 
 import stressmap as sm
-from stressmap.methods.wrappers.regression import Regression
+from stressmap.nonmetric.regression import Regression
 
 KINDS = [("interval", "primary"), ("ordinal", "primary"), ("ordinal", "secondary")]
 
@@ -162,8 +162,6 @@ def test_refusals():
         sm.layout(nx.path_graph(3), scaling="rank")
     with pytest.raises(sm.InputError, match="'primary', 'secondary'"):
         sm.layout(nx.path_graph(3), scaling="ordinal", ties="weak")
-    with pytest.raises(sm.InputError, match="limited to components of 10,000"):
-        sm.layout(sm.Problem.from_points(cloud(10_001)), scaling="ordinal")
     with pytest.raises(sm.InputError, match="needs ratio scaling"):
         sm.certify(sm.layout(nx.path_graph(3), scaling="interval"))
 

@@ -1,0 +1,1 @@
+"""Interval and ordinal scaling: the regressions, their terms, and the search from a metric map."""

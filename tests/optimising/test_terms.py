@@ -1,0 +1,189 @@
+"""Every term's gradient, by finite differences, and the searches that all models share."""
+
+from importlib import import_module
+from pkgutil import walk_packages
+
+import networkx as nx
+import numpy as np
+import pytest
+from helpers import cloud, distances_of, prepared_task
+from numpy.testing import assert_allclose
+from scipy.spatial.distance import pdist
+
+import stressmap as sm
+from stressmap.adjusting.overlaps import Overlap
+from stressmap.adjusting.shapes import Shapes
+from stressmap.certifying.fitting import RelaxedEnergy
+from stressmap.certifying.relaxation import Relaxation
+from stressmap.constraining.differences.penalty import ArcsPenalty
+from stressmap.constraining.penalty import Penalty
+from stressmap.constraining.system import System
+from stressmap.methods.core.stress import Stress
+from stressmap.nonmetric.terms import BinnedStress, Fit, fitted_stress, term_of
+from stressmap.optimising import terms
+from stressmap.optimising.lbfgs import Minima, minimise
+from stressmap.optimising.search import improve, mirrored, pressed, race
+from stressmap.runtime.job import start_job
+from stressmap.solving.energy_function import EnergyFunction
+
+N = 12
+RNG = np.random.default_rng(0)
+WEIGHTED = {"weighting": "sammon", "node_weights": np.arange(1, N + 1)}
+TIED = sm.Problem.from_distances(np.round(2 * pdist(cloud(N))) + 1, RNG.random(66), **WEIGHTED)
+RECTANGLE = sm.Problem.from_rectangle(distances_of(cloud(N))[:8, 8:], **WEIGHTED)
+SPRINGS = terms.Springs(np.arange(1.0, N + 1), rest=cloud(2, N))
+
+
+def task_of(problem):
+    return prepared_task(problem).task
+
+
+def binned(job, *fit):
+    distances = np.round(4 * pdist(cloud(150))) + 1
+    distances[::7] = np.nan
+    weights = {"weighting": "sammon", "node_weights": np.arange(1, 151)}
+    problem = sm.Problem.from_distances(distances, 1 + np.arange(len(distances)) % 3, **weights)
+    return BinnedStress(task_of(problem).changed(precise=True), Fit(*fit), job), (2, 2, 150)
+
+
+def penalty(constraint):
+    system = System(
+        [constraint], sm.Problem.from_graph(nx.DiGraph(nx.path_graph(N).edges)), 2, None
+    )
+    points = np.array([system.with_guides(cloud(2, N, seed)) for seed in range(2)])
+    part = system.parts[0]
+    if system.arcs:
+        term = ArcsPenalty(part, np.zeros((2, len(part))), np.ones(N), 2)
+    else:
+        term = Penalty(part, points, np.ones((2, len(part))), np.ones(N), 2)
+    term.address(np.arange(system.points), points)
+    return term, points.shape
+
+
+def relaxed(_):
+    distances = distances_of(cloud(N))
+    pools = np.random.default_rng(0).uniform(0.01, 0.1, (N, 3))
+    relaxation = Relaxation(distances, 1 - np.eye(N), 2, pools)
+    return RelaxedEnergy(relaxation), (1, N, 4)
+
+
+def of_nodes(term, dim=2):
+    return term, (2, dim, N)
+
+
+CASES = {
+    "springs": lambda job: of_nodes(SPRINGS),
+    "pair springs": lambda job: of_nodes(
+        terms.PairSprings(N, np.array([0, 1, 5]), np.array([3, 3, 9]), np.array([1.0, 2, 3]))
+    ),
+    "scaled sum": lambda job: of_nodes(terms.Sum(terms.Scaled(3, SPRINGS), terms.Springs(1.0))),
+    "first points": lambda job: (terms.on_first(SPRINGS, N, N + 3), (2, 2, N + 3)),
+    "shared points": lambda job: (terms.on_shared(SPRINGS, np.arange(N) % 5), (2, 2, 5)),
+    "side by side": lambda job: (
+        terms.SideBySide([SPRINGS, terms.Scaled(2, SPRINGS)], [slice(N), slice(N, None)]),
+        (2, 2, 2 * N),
+    ),
+    "stress": lambda job: of_nodes(Stress(task_of(TIED), job)),
+    "pressed": lambda job: of_nodes(pressed(Stress(task_of(TIED), job), 2, 0.3), dim=3),
+    "interval": lambda job: of_nodes(fitted_stress(task_of(TIED), Fit("interval"), job)),
+    "primary": lambda job: of_nodes(fitted_stress(task_of(TIED), Fit("ordinal"), job), dim=3),
+    "secondary": lambda job: of_nodes(term_of(task_of(TIED), Fit("ordinal", "secondary"), job)),
+    "partly metric": lambda job: of_nodes(
+        term_of(task_of(TIED), Fit("ordinal", is_partly_metric=True), job)
+    ),
+    "ordinal unfolding": lambda job: of_nodes(
+        term_of(task_of(RECTANGLE), Fit("ordinal", is_unfolding=True), job)
+    ),
+    "interval unfolding": lambda job: of_nodes(
+        term_of(task_of(RECTANGLE), Fit("interval", is_unfolding=True), job)
+    ),
+    "binned interval": lambda job: binned(job, "interval"),
+    "binned primary": lambda job: binned(job, "ordinal"),
+    "binned secondary": lambda job: binned(job, "ordinal", "secondary"),
+    "components": lambda job: of_nodes(
+        EnergyFunction(
+            sm.Problem.from_graph(nx.disjoint_union_all([nx.cycle_graph(4)] * 3)), 2, job, unit=3
+        )
+    ),
+    "discs": lambda job: (Overlap(Shapes(np.full((N, 2), 0.4), True), 2, 3), (1, 2, N)),
+    "boxes": lambda job: (Overlap(Shapes(np.tile([0.5, 0.3], (N, 1)), False), 2, 3), (1, 2, N)),
+    "groups": lambda job: penalty(sm.Groups(np.arange(N) % 3)),
+    "rings": lambda job: penalty(sm.Radial(center=0)),
+    "flow": lambda job: penalty(sm.Flow()),
+    "relaxation": relaxed,
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_gradient_is_that_of_the_value(name):
+    with start_job() as job:
+        term, shape = CASES[name](job)
+        rng = np.random.default_rng(1)
+        x = rng.normal(size=shape)
+        if name.endswith("unfolding"):  # a random map has level disparities, and no finite penalty
+            x = 0.1 * x + cloud(N)[prepared_task(RECTANGLE).nodes[0], :2].T / 4
+        values, gradients = term.evaluate(x, np.ones(len(x), bool), job)
+        assert (values > 0).all()
+        for move in 1e-6 * rng.normal(size=(5, *shape)):
+            changes = (term.values(x + move, job) - term.values(x - move, job)) / 2
+            size = np.linalg.norm(gradients[0]) * 1e-6
+            # The ranges of a binned tie are only nearly the best ones.
+            allowed = size * (1e-2 if name == "binned primary" else 1e-4)
+            assert_allclose((gradients * move).sum(axis=(1, 2)), changes, atol=allowed)
+
+
+def test_every_kind_of_term_is_among_those():
+    for module in walk_packages(sm.__path__, "stressmap."):
+        if not module.name.endswith("__main__"):
+            import_module(module.name)
+
+    def kinds(base):
+        return {own for kind in base.__subclasses__() for own in {kind} | kinds(kind)}
+
+    def parts(term):
+        inner = [*getattr(term, "terms", ()), *filter(None, [getattr(term, "term", None)])]
+        return {type(term)}.union(*map(parts, inner))
+
+    with start_job() as job:
+        tested = set().union(*(parts(case(job)[0]) for case in CASES.values()))
+    assert {kind for kind in kinds(terms.Term) if kind.__module__.startswith("stressmap")} == tested
+
+
+def test_a_descent_finds_the_minimum_and_holds_what_has_no_mobility():
+    other = terms.Springs(2.0, rest=1.0)
+    mobility = np.ones((2, N))
+    mobility[1, 3] = 0
+    with start_job() as job:
+        term = terms.Sum(SPRINGS, other)
+        found = minimise(term, np.zeros((1, 2, N)), job, steps=99, tolerance=0, mobility=mobility)
+    expected = (SPRINGS.stiffness * SPRINGS.rest + 2) / (SPRINGS.stiffness + 2)
+    assert_allclose(found.best(), expected * mobility, atol=1e-6)
+    assert_allclose(term.stiffness, np.arange(3, N + 3))
+
+
+def test_a_race_drops_the_worst_after_each_stage():
+    def scored_by(score):
+        return lambda runs: Minima(runs.coords, score(runs.coords))
+
+    entrants = Minima(np.arange(8.0), np.zeros(8))
+    stages = [(scored_by(lambda x: abs(x - 2.1)), 3), (scored_by(lambda x: -x), 2)]
+    assert race(entrants, stages).coords.tolist() == [3, 2]
+
+
+def test_moves_keep_the_best_and_end_when_patience_does():
+    def attempt(move, coords):
+        tried.append(move)
+        return Minima(np.array([move]), np.array([move]))
+
+    tried = []
+    start = Minima(np.array([10.0]), np.array([10.0]))
+    moves = [11, 8, 9, 7.9999, 1]
+    assert improve(start, moves, attempt, patience=2, is_done=lambda _: False) == 7.9999
+    assert tried == moves[:4]
+    assert improve(start, moves, attempt, patience=9, is_done=lambda x: x[0] == 8) == 8
+
+
+def test_mirroring():
+    coords = np.array([[0.0, 3, 5], [1, 1, 2]])
+    found = mirrored(coords, np.array([False, True, True]), np.ones((2, 1)), np.array([[2.0], [0]]))
+    assert found.tolist() == [[0, -1, -3], [1, 1, 2]]
