@@ -11,6 +11,7 @@ Kind: TypeAlias = Literal["graph", "distances", "similarities", "points", "recta
 Weighting: TypeAlias = Literal["relative", "absolute", "sammon"]
 Scaling: TypeAlias = Literal["ratio", "interval", "ordinal"]
 Ties: TypeAlias = Literal["primary", "secondary"]
+Loss: TypeAlias = Literal["squared", "robust"]
 Effort: TypeAlias = Literal["fast", "normal", "best"]
 Conversion: TypeAlias = Literal["one-minus", "correlation", "percent", "max-minus"]
 Model: TypeAlias = Literal["paths", "neighbours", "resistance"]

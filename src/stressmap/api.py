@@ -3,7 +3,7 @@
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .aliases import (
     Executor,
     Graph,
     Kind,
+    Loss,
     Path,
     PerNode,
     Positions,
@@ -25,27 +26,27 @@ from .aliases import (
 )
 from .arrays import Array
 from .constraining import Constraint
-from .constraining.pipeline import solve_constrained
 from .constraining.system import checked_constraints
-from .errors import InputError, note, whole_number
+from .errors import InputError, note, one_of, whole_number
 from .formats import read
 from .formats.newcomers import read_newcomers
 from .formats.positions import read_positions
-from .methods import Method, MethodChoice, resolve
+from .methods import MethodChoice, resolve
 from .methods.auto.all_pairs import checked_effort
 from .methods.core.task import Anchors
 from .placing import locate, newcomers
 from .placing.chunks import locate_lazily, locate_rows
 from .problem import Problem
 from .problem.matrices import is_distance_matrix
-from .problem.variants import with_scaling
-from .refining.many import naming_input, solve_many
+from .problem.variants import RATIO, scaling_notes, with_scaling
+from .refining.many import lay_out_many, naming
+from .refining.pipeline import Model, Settings, checked, lay_out
 from .runtime.job import start_job
 from .runtime.progress import Callback
 from .runtime.seeds import random_entropy
-from .solving import Layout, solve
+from .solving import Layout
 from .solving.positions import partial_positions
-from .solving.result import require_layout
+from .solving.result import check_follow_up, require_layout
 
 Input: TypeAlias = Problem | Path | Graph | SparseMatrix | DistanceMatrix
 NewItems: TypeAlias = (
@@ -67,8 +68,9 @@ def layout(
     init: Layout | Positions | Path | None = None,
     pinned: Layout | Positions | Path | None = None,
     constraints: Constraint | Iterable[Constraint] | None = None,
-    scaling: Scaling = "ratio",
+    scaling: Scaling = RATIO,
     ties: Ties = "primary",
+    loss: Loss = "squared",
     executor: Executor | None = None,
 ) -> Layout:
     """Find coordinates whose distances match the input's as well as possible.
@@ -109,12 +111,15 @@ def layout(
         Where some nodes must end, in the input's units. A NaN coordinate leaves that axis free.
     constraints : Constraint or list of them, optional
         What the map must meet exactly, such as `Flow()`, `Radial(center)`, `Groups(by)` and
-        `Separation(a, b, axis, gap)`. They take up to 20,000 nodes, and need ratio scaling.
+        `Separation(a, b, axis, gap)`. They take up to 20,000 nodes.
     scaling : {"ratio", "interval", "ordinal"}, default "ratio"
         What the map must keep of the distances: their ratios, their differences, or only their
         order, which is non-metric MDS.
     ties : {"primary", "secondary"}, default "primary"
         With ordinal scaling, equal distances may be drawn unequal ("primary") or not.
+    loss : {"squared", "robust"}, default "squared"
+        With "robust", distances that disagree with all the others are set aside, and the result's
+        `outliers` names them. It takes up to 12.5 million known pairs.
     executor : concurrent.futures.Executor or Dask client, optional
         Runs the restarts, the components and the greedy scheme's prefixes. It never changes the
         result.
@@ -168,33 +173,19 @@ def layout(
     >>> abs(result.to_dict()["c"]).round(2).tolist()
     [0.0, 4.0]
     """
-    chosen = resolve(method).at_effort(checked_effort(effort))
-    problem = with_scaling(as_problem(data), scaling, ties)
-    constraints = checked_constraints(constraints)
-    anchors = None
+    settings = settings_of(dim, method, effort, restarts, seed)
+    model = model_of(data, scaling, ties, loss, constraints)
     if init is not None or pinned is not None:
-        dim = whole_number("dim", dim)
         # A start may name nodes that are gone, but a pin on an unknown node is a mistake.
         anchors = Anchors(
-            start=_positions("init", init, problem, dim, allow_unknown=True),
-            pins=_positions("pinned", pinned, problem, dim, allow_unknown=False),
+            start=positions("init", init, model.problem, settings.dim, allow_unknown=True),
+            pins=positions("pinned", pinned, model.problem, settings.dim, allow_unknown=False),
         )
+        model = model._replace(anchors=anchors)
+    model = checked(model, settings)
     with start_job(threads, progress, time_limit, executor) as job:
-        if constraints:
-            result = solve_constrained(
-                problem,
-                dim,
-                chosen,
-                constraints,
-                effort=effort,
-                restarts=restarts,
-                seed=seed,
-                job=job,
-                anchors=anchors,
-            )
-        else:
-            result = solve(problem, dim, chosen, restarts, seed, job, anchors)
-    return _finished(result, chosen, effort, restarts, time_limit)
+        result = lay_out(model, settings, job)
+    return _finished(result, model, settings, time_limit)
 
 
 def layout_many(
@@ -208,8 +199,10 @@ def layout_many(
     threads: int | None = None,
     time_limit: float | None = None,
     progress: bool | Callback | None = None,
-    scaling: Scaling = "ratio",
+    constraints: Constraint | Iterable[Constraint] | None = None,
+    scaling: Scaling = RATIO,
     ties: Ties = "primary",
+    loss: Loss = "squared",
     executor: Executor | None = None,
 ) -> list[Layout]:
     """Lay out many inputs with the same settings, spread over threads or an executor.
@@ -234,10 +227,14 @@ def layout_many(
         Seconds, for all inputs together, after which the best layouts so far are returned.
     progress : bool or callable, optional
         As in `layout`, for all inputs together.
+    constraints : Constraint or list of them, optional
+        What each map must meet, as in `layout`.
     scaling : {"ratio", "interval", "ordinal"}, default "ratio"
         What the maps must keep of the distances, as in `layout`.
     ties : {"primary", "secondary"}, default "primary"
         With ordinal scaling, equal distances may be drawn unequal ("primary") or not.
+    loss : {"squared", "robust"}, default "squared"
+        As in `layout`.
     executor : concurrent.futures.Executor or Dask client, optional
         Runs batches of the inputs. It never changes the result.
 
@@ -263,16 +260,47 @@ def layout_many(
     >>> [round(result.stress, 2) for result in results]
     [0.0, 0.14]
     """
-    chosen = resolve(method).at_effort(checked_effort(effort))
+    settings = settings_of(dim, method, effort, restarts, seed)
     if isinstance(inputs, str) or hasattr(inputs, "edges") or not isinstance(inputs, Iterable):
         raise InputError("layout_many takes a list of inputs; for one, use layout")
-    problems = []
+    constraints = checked_constraints(constraints)
+    models = []
+    names = []
     for index, data in enumerate(inputs):
-        with naming_input(index):
-            problems.append(with_scaling(as_problem(data), scaling, ties))
+        names.append(f"input {index}")
+        with naming(names[-1]):
+            models.append(checked(model_of(data, scaling, ties, loss, constraints), settings))
     with start_job(threads, progress, time_limit, executor) as job:
-        results = solve_many(problems, dim, chosen, restarts, random_entropy(seed), job)
-    return [_finished(result, chosen, effort, restarts, time_limit) for result in results]
+        results = lay_out_many(models, names, settings, job)
+    return [
+        _finished(result, model, settings, time_limit)
+        for result, model in zip(results, models, strict=True)
+    ]
+
+
+def settings_of(
+    dim: int, method: MethodChoice, effort: Effort, restarts: int | None, seed: Seed
+) -> Settings:
+    chosen = resolve(method).at_effort(checked_effort(effort))
+    efforts = [step.get("effort", step.get("level")) for step in chosen.parameters()]
+    return Settings(
+        dim=whole_number("dim", dim),
+        method=chosen,
+        effort=effort,
+        restarts=restarts,
+        seed=random_entropy(seed),
+        is_effort_used=effort in efforts,
+    )
+
+
+def model_of(data: Input, scaling: str, ties: str, loss: str, constraints: Any) -> Model:
+    problem = as_problem(data)
+    return Model(
+        problem=with_scaling(problem, scaling, ties),
+        loss=one_of("loss", loss, get_args(Loss)),
+        constraints=checked_constraints(constraints),
+        notes=scaling_notes(problem, scaling),
+    )
 
 
 def as_problem(data: Any) -> Problem:
@@ -285,22 +313,21 @@ def as_problem(data: Any) -> Problem:
     return Problem.from_graph(data)
 
 
-def _finished(
-    result: Layout, method: Method, effort: str, restarts: int | None, time_limit: float | None
-) -> Layout:
-    """Warn of the result's notes, here in the caller's process, and record the settings."""
-    for message in result.notes:
+def _finished(result: Layout, model: Model, settings: Settings, time_limit: float | None) -> Layout:
+    """Warn of the notes, here in the caller's process, and record the settings."""
+    notes = model.notes + result.notes
+    for message in notes:
         note(message)
-    settings = {
-        "effort": effort,
-        "restarts": restarts,
+    recorded = {
+        "effort": settings.effort,
+        "restarts": settings.restarts,
         "time_limit": time_limit,
-        "steps": method.parameters(),
+        "steps": settings.method.parameters(),
     }
-    return replace(result, settings=settings)
+    return replace(result, settings=recorded, notes=notes)
 
 
-def _positions(name: str, given: Any, problem: Problem, dim: int, *, allow_unknown: bool) -> Array:
+def positions(name: str, given: Any, problem: Problem, dim: int, *, allow_unknown: bool) -> Array:
     if given is None:
         return np.full((problem.n, dim), np.nan)
     if isinstance(given, str | os.PathLike):
@@ -365,6 +392,7 @@ def place(
     [5.0, 5.0, 5.0]
     """
     require_layout(result)
+    check_follow_up("placing", result)
     with start_job(threads, progress, executor=executor) as job:
         if type(new).__module__.startswith("dask.array"):
             coords = locate_lazily(result, new, kind, job)

@@ -102,6 +102,12 @@ def positive_number(name: str, value: object) -> float:
     return float(value)
 
 
+def one_of(name: str, value: object, known: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value not in known:
+        raise InputError(f"{name} is {value!r}; choose from {listing(known)}")
+    return known[known.index(value)]
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     """The first few names, quoted, for a message."""
     shown = [repr(name) for name in islice(names, most + 1)]

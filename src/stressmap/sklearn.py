@@ -225,7 +225,7 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
             progress=bool(self.verbose),
             init=start,
             scaling="ratio" if is_metric else "ordinal",
-            ties=self.ties,
+            ties="primary" if is_metric else self.ties,
         )
         self.layout_ = result
         self._scale = 1.0 if is_metric else _unit_disparities(result)

@@ -76,6 +76,7 @@ def test_the_spread_inequality_holds_and_is_tight_on_a_line(n, dim, seed):
     assert ratio(stacked) == pytest.approx(spread_constants(masses[:, None], 1)[0])
 
 
+@pytest.mark.filterwarnings("ignore:.*so far from the other items:stressmap.Note")
 @given(st.integers(4, 12), dims, st.floats(-4, -0.5), st.floats(-8, -1), seeds)
 def test_rigidity_holds_for_close_fits_even_from_a_rough_layout(n, dim, noise, shake, seed):
     distances = distances_of(cloud(n, dim + 2, seed) * ([1] * dim + [10 ** (noise / 2)] * 2))
@@ -177,6 +178,7 @@ def test_components_that_differ_only_in_their_weights_are_proved_separately():
 
 
 @pytest.mark.parametrize("n", [20, 70])
+@pytest.mark.filterwarnings("ignore:100% of the energy:stressmap.Note")
 def test_a_wrong_distance_of_little_weight_adds_little_to_the_bound(n):
     distances = pdist(cloud(n, 2))
     distances[0] += 10

@@ -75,8 +75,6 @@ def test_bad_constraints(make, message):
 def test_inputs_that_do_not_suit():
     with pytest.raises(sm.InputError, match="needs a directed graph"):
         sm.layout(nx.path_graph(3), constraints=[sm.Flow()])
-    with pytest.raises(sm.InputError, match="need ratio scaling"):
-        sm.layout(CHAIN, constraints=[sm.Flow()], scaling="ordinal")
     with pytest.raises(sm.InputError, match="up to 20,000 nodes"):
         sm.layout(nx.path_graph(20_001), constraints=[sm.Radial(0)])
     with pytest.raises(sm.InputError, match="501 classes"):

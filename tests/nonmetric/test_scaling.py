@@ -89,7 +89,7 @@ def test_many_items_agree_with_scikit_learns_regression():
     drawn = pdist(result.coords)
     fitted = IsotonicRegression().fit_transform(pdist(points), drawn)
     assert result.stress == pytest.approx(np.linalg.norm(drawn - fitted) / np.linalg.norm(drawn))
-    metric = sm.layout(result.problem)
+    metric = sm.layout(result.problem, scaling="ratio")
     assert result.stress < sm.score(metric.problem, metric, scaling="ordinal", rescale=True).stress
 
 

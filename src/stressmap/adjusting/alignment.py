@@ -12,7 +12,7 @@ from ..constraining.system import System
 from ..errors import InputError
 from ..methods.core.procrustes import superimposed
 from ..solving.positions import partial_positions
-from ..solving.result import Layout, require_layout
+from ..solving.result import Layout, check_follow_up, require_layout
 from ..solving.scoring import at_coords
 
 
@@ -27,8 +27,8 @@ def align(result: Layout, reference: Layout | Positions, *, scale: bool = False)
         Positions for some or all of its nodes. An array is matched by row, and the others by
         label. A NaN coordinate is not given.
     scale : bool, default False
-        Whether to take the reference's size too. That changes the energy, and needs two shared
-        nodes that lie apart.
+        Whether to take the reference's size too. That changes the energy of a metric map, and
+        needs two shared nodes that lie apart.
 
     Returns
     -------
@@ -59,6 +59,7 @@ def align(result: Layout, reference: Layout | Positions, *, scale: bool = False)
         _require_size(result, target)
     coords = superimposed(result.coords.T, target.T, scale=scale).T
     kept = () if scale else tuple(filter(partial(_is_rigid, result), result.constraints))
+    check_follow_up("aligning", replace(result, constraints=result.constraints[len(kept) :]))
     return replace(at_coords(result, coords), sizes=None, pins=None, constraints=kept)
 
 

@@ -6,16 +6,18 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from .. import support
 from ..arrays import EPSILON, Array, power_of_two_near
 from ..distances.source import SMALL
 from ..errors import InputError
 from ..methods.auto.exact_orders import solve_line
 from ..problem import Problem
+from ..problem.variants import features_of
 from ..runtime import memory
 from ..runtime.job import Job, start_job
 from ..runtime.progress import Callback
 from ..solving.pairs import unit_of
-from ..solving.result import Layout, require_layout
+from ..solving.result import Layout, check_follow_up, require_layout
 from ..solving.scoring import in_input_units
 from ..theory import energy_lower_bound
 from .components import dense_components
@@ -90,14 +92,8 @@ class Certificate:
         return f"at most {_rounded_up(1 + excess):g} times the best possible"
 
 
-def require_certifiable(problem: Problem) -> None:
-    if problem.scaling != "ratio":
-        raise InputError(f"a certificate needs ratio scaling, not {problem.scaling}")
-    if problem.objective.source.has_bounds:
-        raise InputError(
-            "a certificate needs measured distances, but some of these are only bounds; "
-            "compare restarts instead"
-        )
+def require_certifiable(problem: Problem, loss: str = "squared") -> None:
+    support.check("a certificate", *features_of(problem), *["the robust loss"] * (loss == "robust"))
     largest = problem.objective.largest
     if largest > LARGEST:
         raise InputError(
@@ -159,6 +155,7 @@ def certify(
     require_layout(result)
     problem = result.problem
     require_certifiable(problem)
+    check_follow_up("a certificate", result)
     with start_job(threads, progress) as job:
         totals = _sum_over_components(result, job)
     bound = in_input_units(problem, float(sum(totals.bounds.values())))

@@ -41,7 +41,7 @@ class Adjustments:
             from ..certifying import require_certifiable
 
             scaled = with_scaling(problem, settings["scaling"], settings["ties"])
-            require_certifiable(scaled)
+            require_certifiable(scaled, settings["loss"])
         if self.reference is not None:
             if settings["pinned"] is not None:
                 raise InputError("--align would move the pins; give one or the other")

@@ -154,12 +154,11 @@ def layout(
     ] = None,
     scaling: flags.Scaling = None,
     ties: flags.Ties = None,
+    loss: flags.Loss = "squared",
     init: Annotated[
         str | None, solving("Start from these positions, such as an earlier map.", "FILE")
     ] = None,
-    pin: Annotated[
-        str | None, solving("Fix nodes: a table of label,x,y. An empty cell is free.", "FILE")
-    ] = None,
+    pin: flags.Pin = None,
     align: Annotated[str | None, solving("Turn and shift the map onto this one.", "FILE")] = None,
     no_overlap: flags.NoOverlap = False,
     node_size: flags.NodeSize = None,
@@ -218,6 +217,7 @@ def layout(
             "pinned": pin,
             "scaling": scaling or "ratio",
             "ties": ties or "primary",
+            "loss": loss,
         }
         adjustments = Adjustments(
             reference=align, no_overlap=no_overlap, node_size=node_size, certify=certify

@@ -192,6 +192,13 @@ Ties = Annotated[
         "NAME",
     ),
 ]
+Loss = Annotated[
+    str,
+    solving("How errors count: squared, or robust, which sets wrong distances aside.", "NAME"),
+]
+Pin = Annotated[
+    str | None, solving("Fix nodes: a table of label,x,y. An empty cell is free.", "FILE")
+]
 NoOverlap = Annotated[
     bool, output("Move nodes apart until their labels, or sizes, fit.", "", "--no-overlap")
 ]

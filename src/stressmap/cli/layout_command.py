@@ -19,7 +19,7 @@ from .adjustments import Adjustments
 from .figures.outputs import Outputs
 from .interrupts import watching
 from .reporting import Report
-from .summary import describe_quality, describe_reading, what_was_used
+from .summary import describe_outliers, describe_quality, describe_reading, what_was_used
 
 
 def read_input(source: str, flags: dict[str, Any]) -> Problem:
@@ -109,6 +109,8 @@ def _describe_run(result: Layout, asked_for: Method | None, report: Report) -> N
             f"the constraints cost {details.pop('constraint_cost'):.3g} in stress; without them "
             f"the energy is {details.pop('free_energy'):.6g}"
         )
+    if result.outlier_rows is not None:
+        report.say(describe_outliers(result, details.pop("kept_stress")))
     if details:
         report.say(", ".join(f"{name} {value:.6g}" for name, value in details.items()))
 
@@ -119,8 +121,6 @@ def _certify(result: Layout, threads: int | None, report: Report) -> dict[str, A
 
     proof = certify(result, threads=threads, progress=report.shows_progress)
     report.say(f"energy is {proof}" if proof.gap < 1 else str(proof))
-    if result.constraints:
-        report.say("the bound is for any map, so the gap includes what the constraints cost")
     report.say(f"lower bound {proof.lower_bound:.6g} ({proof.method}), gap {proof.gap:.3g}")
     return {"lower_bound": proof.lower_bound, "gap": proof.gap, "bound_method": proof.method}
 

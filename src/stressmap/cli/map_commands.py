@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .. import support
 from ..arrays import Array
 from ..diagnosing import Diagnosis, diagnose
 from ..errors import InputError, counted, note, whole_number
@@ -17,10 +18,11 @@ from ..formats.newcomers import read_newcomers
 from ..formats.positions import SavedCoordinates, coordinates_for, load_stored, parse_stored
 from ..placing import locate
 from ..problem import Problem
-from ..problem.variants import with_scaling
+from ..problem.variants import features_of, with_scaling
 from ..runtime.job import start_job
 from ..solving import Layout, score
-from ..solving.result import axis_names
+from ..solving.caveats import degeneracy
+from ..solving.result import axis_names, check_follow_up
 from ..solving.scoring import as_layout
 from ..writing.coordinates import array_file, dump_json, labelled_table, problem_facts
 from ..writing.files import FIGURE_SUFFIXES, STANDARD_OUTPUT, emit, replace_file
@@ -92,7 +94,10 @@ def _read_map(
     problem, coords = coordinates_for(stored, problem)
     scaling = flags["scaling"] or problem.scaling
     ties = flags["ties"] or problem.ties
-    return with_scaling(problem, scaling, ties), coords, stored
+    problem = with_scaling(problem, scaling, ties)
+    for message in support.check(*features_of(problem)) if flags["ties"] else ():
+        note(message)
+    return problem, coords, stored
 
 
 def read_saved(source: str, path: str, flags: dict[str, Any], report: Report) -> Layout:
@@ -112,6 +117,18 @@ def read_saved(source: str, path: str, flags: dict[str, Any], report: Report) ->
     return result
 
 
+def _note_degeneracy(problem: Problem, coords: Array, stress: float) -> tuple[str, ...]:
+    with start_job(threads=1) as job:
+        notes = (
+            tuple(degeneracy(problem, coords.reshape(problem.n, -1), stress, job))
+            if problem.n
+            else ()
+        )
+    for message in notes:
+        note(message)
+    return notes
+
+
 def run_draw(
     result: Layout,
     report: Report,
@@ -123,7 +140,8 @@ def run_draw(
     outputs = Outputs.checked(paths, flags, result.problem, result.dim)
     settings = {"dim": result.dim}
     adjust = adjustments.prepare(result.problem, settings, report, size=outputs.options.size)
-    outputs.write(adjust(result), report)
+    notes = _note_degeneracy(result.problem, result.coords, result.stress)
+    outputs.write(adjust(dataclasses.replace(result, notes=notes)), report)
 
 
 def paper_for(outputs: list[str], flags: dict[str, Any]) -> "Paper | None":
@@ -147,6 +165,7 @@ def run_score(
 ) -> None:
     progress = report.shows_progress
     found = score(problem, coords, rescale=rescale, exact=exact, threads=threads, progress=progress)
+    _note_degeneracy(problem, coords, found.stress)
     if as_json:
         extra = {"dim": coords.shape[-1], "notes": list(problem.notes)} | what_was_used(problem)
         emit(dump_json(problem_facts(problem) | dataclasses.asdict(found) | extra).encode())
@@ -173,6 +192,7 @@ def run_diagnose(
     if rescale:
         scale = score(problem, coords, rescale=True, threads=threads, progress=progress).scale
     result = as_layout(problem, scale * coords, threads)
+    _note_degeneracy(problem, result.coords, result.stress)
     found = diagnose(result, threads=threads, progress=progress)
     stresses = None
     if dims is not None:
@@ -254,6 +274,7 @@ def run_place(
     threads: int | None,
     outputs: list[str],
 ) -> None:
+    check_follow_up("placing", result)
     new = read_newcomers(path, result.problem, kind)
     with start_job(threads, report.shows_progress) as job:
         coords = locate(result, new, job)

@@ -48,7 +48,20 @@ def as_saved(problem: Problem, stored: SavedCoordinates, threads: int | None) ->
     if stored.facts.get("estimated"):
         problem = quickly_scored(problem)
     result = as_layout(problem, stored.for_all(problem), threads)
-    return _with_constraints(_with_eigenvalues(result, stored), stored)
+    return _with_outliers(_with_constraints(_with_eigenvalues(result, stored), stored), stored)
+
+
+def _with_outliers(result: Layout, stored: SavedCoordinates) -> Layout:
+    if stored.facts.get("loss") != "robust" or not is_reproduced(result, stored):
+        return result
+    row_of = {str(label): row for row, label in enumerate(result.labels)}
+    try:
+        rows = [(row_of[str(a)], row_of[str(b)]) for a, b in stored.facts["outliers"]]
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            f"{stored.name}: its outliers are not pairs of the input's labels"
+        ) from None
+    return dataclasses.replace(result, outlier_rows=np.array(rows, np.intp).reshape(-1, 2))
 
 
 def _with_constraints(result: Layout, stored: SavedCoordinates) -> Layout:

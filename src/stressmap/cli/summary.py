@@ -3,15 +3,19 @@
 import math
 from typing import Any
 
-from ..errors import listing
+from ..errors import counted, listing
 from ..problem import Problem
 from ..solving import Layout
+from ..solving.caveats import is_degenerate, pair_names
+from ..solving.pairs import known_count
 from .reporting import Report
 
 # So many features are named, which keeps the summary to a line.
 SHOWN_FEATURES = 5
 # Likewise, the shares of so many axes are given.
 SHOWN_AXES = 5
+# And so many of the pairs that a robust fit set aside. `--json` has them all.
+SHOWN_PAIRS = 5
 # Ecologists' rule of thumb for non-metric stress-1. Each verdict holds below its value.
 NON_METRIC_VERDICTS = {
     0.05: "under 0.05 is usually called excellent",
@@ -71,6 +75,15 @@ def describe_reading(problem: Problem, report: Report) -> None:
         report.say("; ".join(facts))
 
 
+def describe_outliers(result: Layout, kept_stress: float) -> str:
+    rows = result.outlier_rows
+    if rows is None or not len(rows):
+        return "the robust fit set no pair aside"
+    share = f"{len(rows):,} of {counted(known_count(result.problem), 'pair')}"
+    names = pair_names(result.problem, rows, SHOWN_PAIRS)
+    return f"the robust fit set aside {share}, and the rest have stress {kept_stress:.3g}: {names}"
+
+
 def describe_quality(result: Layout, report: Report) -> None:
     """What the stress means, and what the axes of a PCoA explain."""
     if result.problem.objective.largest > 1 and math.isfinite(result.stress):
@@ -88,8 +101,16 @@ def _meaning_of_stress(result: Layout) -> str:
     problem = result.problem
     if problem.scaling == "ordinal" and problem.objective.largest <= ITEMS_PER_AXIS * result.dim:
         return "with so few items, a non-metric stress says little"
+    if result.outliers:
+        return "that stress counts the pairs that were set aside too"
+    if is_degenerate(result):
+        return "this non-metric fit tends to collapse, so its stress says little"
     is_unweighted = problem.weighting == "absolute" and problem.node_weights is None
-    if problem.scaling == "ordinal" and is_unweighted and problem.kind != "graph":
+    if (
+        problem.scaling == "ordinal"
+        and is_unweighted
+        and problem.kind not in ("graph", "rectangle")
+    ):
         limit = min(limit for limit in NON_METRIC_VERDICTS if result.stress < limit)
         return f"for NMDS, a stress of {NON_METRIC_VERDICTS[limit]}"
     targets = "the input's" if problem.scaling == "ratio" else f"their {problem.scaling} fit"

@@ -16,7 +16,7 @@ from ..runtime.job import start_job
 from ..runtime.progress import Callback
 from ..solving import Layout, solve
 from ..solving.pairs import unit_of
-from ..solving.result import require_layout
+from ..solving.result import check_follow_up, require_layout
 from ..solving.scoring import measure
 from .error_totals import ErrorTotals
 from .findings import Findings, Shepard, met_bounds
@@ -103,6 +103,7 @@ class Diagnosis(Findings):
         own = self.layout
         method = Auto(effort)
         dims = [whole_number("each of dims", dim) for dim in dims]
+        check_follow_up("other dimensions", own)
         stresses = {}
         with start_job(threads, progress) as job:
             for dim in dims:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array
-from ..distances.listed import ListedSource
 from ..distances.pairs import Pairs
 from ..distances.source import Block
 from ..kernels.pairs import weight_polynomial
@@ -16,7 +15,7 @@ from ..problem import Problem
 from ..runtime.job import Job
 from ..solving.disparities import Fitted, fitted_components
 from ..solving.estimates import sampled_rows
-from ..solving.pairs import all_pairs, is_listed, weight_rule_of, weighted_pairs
+from ..solving.pairs import all_pairs, is_listed, known_count, weight_rule_of, weighted_pairs
 from ..solving.tasks import stacks
 
 # The rows are cut into so many pieces. More keep more threads busy, but each has its own sums for
@@ -41,13 +40,7 @@ class ErrorTotals:
     """The fitted distances of each of `samples`."""
 
     def __post_init__(self) -> None:
-        source = self.problem.objective.source
-        if isinstance(source, ListedSource):
-            count = len(source.distances) / 2
-        else:
-            sizes = np.bincount(self.problem.objective.membership).astype(np.float64)
-            count = float(sizes @ (sizes - 1)) / 2
-        self.share = min(self.wanted / max(count, 1), 1)
+        self.share = min(self.wanted / max(known_count(self.problem), 1), 1)
         self.point_energy = np.zeros(self.problem.n)
         self.rng = np.random.default_rng(0)
 
@@ -70,8 +63,7 @@ class ErrorTotals:
     def _add_regression(self, own: Fitted, job: Job) -> None:
         """A component's energy is that at its best size, whatever size it has."""
         problem = self.problem
-        misfit = own.misfit
-        factor = misfit.energy / misfit.errors if misfit.errors else 1.0
+        factor = own.misfit.per_error
         if own.nodes is None:
             self._add(own.pairs, own.drawn, own.fitted, factor)
             return

@@ -23,9 +23,12 @@ def row_totals(
     weight_power: WeightPower,
     ignored: float,  # pairs at this distance or less are left out
     squares: Array,  # (n // 2,) zeros, to work in
-    out: Array,  # (n, 4)
+    out: Array,  # (n, 5)
 ) -> None:
-    """Each node's sums of w (e - d)^2, w d^2, w e d and w e^2, where e is the drawn distance."""
+    """Each node's sums of w (e - d)^2, w d^2, w e d and w e^2, where e is the drawn distance.
+
+    The fifth is the sum of the squares of the first one's terms.
+    """
     n = x.shape[1] // 2
     for row in range(len(nodes)):
         node = nodes[row]
@@ -39,7 +42,7 @@ def row_totals(
                 gap = own - x[axis, after + k]
                 squares[k] += gap * gap
         mass = masses[node]
-        energy = target_norm = product = drawn_norm = 0.0
+        energy = target_norm = product = drawn_norm = squared_terms = 0.0
         for k in range(count):
             drawn = np.sqrt(squares[k])
             squares[k] = 0.0
@@ -47,7 +50,9 @@ def row_totals(
             weight = pair_weight(target, weight_power, np.float64) * mass * masses[after + k]
             if factors is not None:
                 weight *= factors[row, k]
-            energy += weight * (drawn - target) * (drawn - target)
+            term = weight * (drawn - target) * (drawn - target)
+            energy += term
+            squared_terms += term * term
             target_norm += weight * target * target
             product += weight * drawn * target
             drawn_norm += weight * drawn * drawn
@@ -55,6 +60,7 @@ def row_totals(
         out[node, 1] = target_norm
         out[node, 2] = product
         out[node, 3] = drawn_norm
+        out[node, 4] = squared_terms
 
 
 @kernel
@@ -70,7 +76,7 @@ def tile_totals(
     weight_power: WeightPower,
     ignored: float,
     columns: Array,  # (width,): each one's w (e - d)^2 with `nodes` is added
-    out: Array,  # (len(nodes), 4): as in `row_totals`
+    out: Array,  # (len(nodes), 4): the first four of `row_totals`
 ) -> None:
     """Add the sums of `row_totals` over one tile. A node is not paired with itself."""
     width = distances.shape[1]

@@ -56,10 +56,15 @@ LARGEST_NEVER_SAMPLED = 10_000
 # A start that the user gave is kept unless another has this share of its energy. A smaller share
 # keeps more of the user's maps, and more bad minima.
 CLEARLY_BETTER = 0.98
-PARTLY_METRIC_NOTE = (
-    "the {scaling} fit collapsed groups of items into points, which gives a low stress but no map; "
-    "it was made again with a quarter of the weight on the distances themselves"
+PARTLY_METRIC = (
+    "collapsed groups of items into points, which gives a low stress but no map; it was made again "
+    "with a quarter of the weight on the distances themselves"
 )
+
+
+def is_partly_metric(message: str) -> bool:
+    """Whether a note says that the map was made so."""
+    return message.endswith(PARTLY_METRIC)
 
 
 @dataclass
@@ -183,7 +188,7 @@ class _Search:
     def finished(self, found: Array) -> Array:
         """Polished with the exact regression, or made again if it is degenerate."""
         if self._is_degenerate(found):
-            self.task.notes.add(PARTLY_METRIC_NOTE.format(scaling=self.fit.scaling))
+            self.task.notes.add(f"the {self.fit.scaling} fit {PARTLY_METRIC}")
             blend = partly_metric(self.term, self.task, self.job)
             return self._descend(self.metric[None], share=0, term=blend).best()
         if isinstance(self.term, ListStress) or self.task.n > LARGEST_FINISHED_EXACTLY:

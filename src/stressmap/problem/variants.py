@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from .. import support
 from ..arrays import Array
-from ..errors import InputError, listing, note
+from ..distances.source import Source
+from ..errors import note, one_of
 from .objective import Objective
 from .problem import Problem
 
@@ -13,22 +15,46 @@ SCALINGS = "ratio", "interval", "ordinal"
 TIES = "primary", "secondary"
 
 
+class _Default(str):
+    """A default that can be told from the same word given by the caller."""
+
+
+RATIO: Any = _Default("ratio")
+
+
 def with_scaling(problem: Problem, scaling: str, ties: str) -> Problem:
-    _require_one_of("scaling", scaling, SCALINGS)
-    _require_one_of("ties", ties, TIES)
-    if scaling != "ratio" and problem.objective.source.has_bounds:
-        raise InputError(
-            f"{scaling} scaling cannot honour bounds, which are in the input's units; "
-            "use ratio scaling"
-        )
-    if (scaling, ties) == (problem.scaling, problem.ties):
-        return problem
-    return replace(problem, scaling=scaling, ties=ties)
+    scaling = one_of("scaling", scaling, SCALINGS)
+    ties = one_of("ties", ties, TIES)
+    if (scaling, ties) != (problem.scaling, problem.ties):
+        problem = replace(problem, scaling=scaling, ties=ties)
+    support.check(*features_of(problem))
+    return problem
 
 
-def _require_one_of(name: str, value: object, known: tuple[str, ...]) -> None:
-    if not isinstance(value, str) or value not in known:
-        raise InputError(f"{name} is {value!r}; choose from {listing(known)}")
+def scaling_notes(problem: Problem, scaling: str) -> tuple[str, ...]:
+    """On the problem of a non-metric map, if the caller left the scaling to its default."""
+    if scaling is not RATIO or problem.scaling == "ratio":
+        return ()
+    message = (
+        f"this problem comes from a map with {problem.scaling} scaling, but the new map has ratio "
+        f'scaling. Pass scaling="{problem.scaling}" to keep that, or scaling="ratio"'
+    )
+    return (message,)
+
+
+def features_of(problem: Problem) -> list[str]:
+    """As `support` names them."""
+    features = [f"{problem.scaling} scaling"]
+    if problem.ties == "secondary":
+        features.append("secondary ties")
+    if problem.objective.source.has_bounds:
+        features.append("bounds")
+    return features
+
+
+def with_source(problem: Problem, source: Source) -> Problem:
+    """Other distances between the same nodes."""
+    return replace(problem, objective=replace(problem.objective, source=source))
 
 
 def with_notes(problem: Problem, notes: Iterable[str]) -> Problem:

@@ -18,7 +18,8 @@ from ..methods import resolve
 from ..methods.auto.all_pairs import checked_effort
 from ..problem import Problem
 from ..problem.variants import with_scaling
-from ..refining.many import solve_many
+from ..refining.many import lay_out_many
+from ..refining.pipeline import Model, Settings
 from ..runtime import memory
 from ..runtime.job import Job, start_job
 from ..runtime.progress import Callback
@@ -136,7 +137,12 @@ def layout_series(
     with start_job(threads, progress, time_limit) as job:
         if not problems:
             return []
-        free = solve_many(problems, dim, method, None, entropy, job.part(FREE_SHARE))
+        free = lay_out_many(
+            list(map(Model, problems)),
+            [f"step {name!r}" for name in names],
+            Settings(dim, method, effort, None, entropy),
+            job.part(FREE_SHARE),
+        )
         lengths = [usual_length(problem) for problem in problems if problem.objective.largest > 1]
         unit = float(np.median(lengths)) if lengths else 1.0
         rng = np.random.default_rng(entropy)

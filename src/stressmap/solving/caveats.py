@@ -6,11 +6,19 @@ import numpy as np
 
 from ..arrays import Array, first_members
 from ..distances.bounded import BoundedSource
+from ..distances.pairs import Pairs
 from ..errors import counted, listing
+from ..nonmetric.degeneracy import MARGIN, levelled_share
+from ..nonmetric.search import is_partly_metric
 from ..problem import Problem
 from ..problem.variants import with_masses
 from ..runtime.job import Job
-from .scoring import measure
+from .disparities import fitted_components
+from .pairs import all_pairs, is_listed, known_count, later_pairs, some_pairs, unit_of
+from .result import Layout
+from .scoring import measure, score_of
+from .sums import Sums
+from .tasks import stacks
 
 # A note names at most this many items.
 NAMED = 5
@@ -24,11 +32,17 @@ FAR_RARITY = 5
 HIDES = 2.0
 # A lower stress counts as a perfect fit.
 NEGLIGIBLE_STRESS = 0.001
+DEGENERATE = "the map is degenerate"
+# A few pairs are at most this share of all. They dominate if their share of the energy is at least
+# DOMINANT above USUAL_LOAD times their share of the pairs. On R's road distances it is 0.46 above.
+FEW = 0.05
+DOMINANT = 0.5
+USUAL_LOAD = 5
+ADVICE = 'Check their values, or pass loss="robust" (--loss robust), which sets wrong pairs aside'
 
 
-def caveats(
-    problem: Problem, coords: Array, stress: float, pins: Array | None, job: Job
-) -> list[str]:
+def caveats(problem: Problem, coords: Array, sums: Sums, pins: Array | None, job: Job) -> list[str]:
+    stress = score_of(problem, sums).stress
     is_pinned = np.zeros(problem.n, bool)
     if pins is not None:
         is_pinned[:] = ~np.isnan(pins).any(axis=1)
@@ -38,9 +52,46 @@ def caveats(
         *_too_few_distances(problem, dim, is_pinned),
         *_too_few_items(problem, dim, stress),
     ]
-    if not job.stopping:  # this one may score the map again
-        notes.extend(_far_items(problem, coords, stress, job))
+    if not job.stopping:  # these may visit the pairs again
+        notes += degeneracy(problem, coords, stress, job)
+        notes += _far_items(problem, coords, stress, job)
+        if stress > NEGLIGIBLE_STRESS:
+            notes += _dominance(problem, coords, sums, job)
     return notes
+
+
+def degeneracy(problem: Problem, coords: Array, stress: float, job: Job) -> Iterator[str]:
+    """The note on a non-metric map whose low stress says nothing about the data."""
+    dim = coords.shape[1]
+    if problem.scaling == "ratio" or problem.objective.largest < 3:
+        return
+    if any(_too_few_items(problem, dim, stress)):
+        return
+    pairs = some_pairs(problem, _largest_component(problem), job)
+    if not len(pairs.first):
+        return
+    drawn = pairs.drawn(coords / unit_of(problem))
+    ties = np.mean(pairs.distances == pairs.distances.max())
+    if levelled_share(pairs.distances, drawn) > 2 * MARGIN:
+        cause = "pairs with very different distances are drawn at the same few lengths"
+    elif stress < NEGLIGIBLE_STRESS and 0.5 < ties < 1 and problem.kind != "graph":
+        cause = f"{ties:.0%} of the pairs tie at the longest distance, and the rest fit many maps"
+    else:
+        return
+    yield f"{DEGENERATE}: {cause}, so its stress of {stress:.2g} says nothing. Use ratio scaling"
+
+
+def is_about_degeneracy(message: str) -> bool:
+    return message.startswith(DEGENERATE)
+
+
+def is_about_dominance(message: str) -> bool:
+    return message.endswith(ADVICE)
+
+
+def is_degenerate(result: Layout) -> bool:
+    """Whether the map's stress deserves no praise."""
+    return any(is_partly_metric(note) or is_about_degeneracy(note) for note in result.notes)
 
 
 def _named(problem: Problem, nodes: Array) -> str:
@@ -123,3 +174,61 @@ def _far_items(problem: Problem, coords: Array, stress: float, job: Job) -> Iter
 def _largest_component(problem: Problem) -> Array:
     membership = problem.objective.membership
     return np.flatnonzero(membership == np.bincount(membership).argmax())
+
+
+def _dominance(problem: Problem, coords: Array, sums: Sums, job: Job) -> Iterator[str]:
+    """In a graph or a table of points no distance can be wrong by itself."""
+    if problem.kind in ("graph", "points"):
+        return
+    count = known_count(problem)
+    few = max(int(FEW * count), 1)
+    # With few distances for its coordinates, a map's error falls on few pairs anyway.
+    if count < 1.5 * coords.size or problem.n < 8:
+        return
+    # This follows from the rule, and spares nearly every map a second pass over its pairs.
+    if not few * sums.squared_terms >= ((DOMINANT + USUAL_LOAD * few / count) * sums.energy) ** 2:
+        return
+    worst = _largest_terms(problem, coords / unit_of(problem), few, job)
+    shares = np.cumsum(worst.weights) / sums.energy
+    excess = shares - USUAL_LOAD * np.arange(1, len(shares) + 1) / count
+    if excess.max(initial=0) < DOMINANT:
+        return
+    # Those that are nearly as bad as the last one needed belong with it.
+    last = worst.weights[np.argmax(excess >= DOMINANT)]
+    size = int(np.count_nonzero(worst.weights > last / 4))
+    names = pair_names(problem, np.column_stack((worst.first, worst.second))[:size], NAMED)
+    yield (
+        f"{min(shares[size - 1], 1):.0%} of the energy comes from {size:,} of "
+        f"{counted(count, 'pair')}, and wrong distances bend a map: {names}. {ADVICE}"
+    )
+
+
+def pair_names(problem: Problem, rows: Array, most: int) -> str:
+    labels = problem.labels
+    names = [f"{labels[min(pair)]!r} to {labels[max(pair)]!r}" for pair in rows[:most].tolist()]
+    return ", ".join(names + ["..."] * (len(rows) > most))
+
+
+def _largest_terms(problem: Problem, coords: Array, count: int, job: Job) -> Pairs:
+    """The pairs with the most energy, most first, which have that as their weights."""
+    worst = Pairs.of()
+    for pairs in _terms(problem, coords, job):
+        worst = Pairs.of(worst, pairs)
+        if len(worst.weights) > count:
+            worst = worst.select(np.argpartition(-worst.weights, count)[:count])
+    return worst.select(np.argsort(-worst.weights, kind="stable"))
+
+
+def _terms(problem: Problem, coords: Array, job: Job) -> Iterator[Pairs]:
+    """All pairs, a few at a time, with their energies in place of their weights."""
+    if problem.scaling != "ratio":
+        for own in fitted_components(problem, coords, job):
+            yield own.pairs._replace(weights=own.terms)
+        return
+    for stack in stacks(problem.objective.membership, least=2):
+        is_short = is_listed(problem, stack)
+        parts = (
+            [all_pairs(problem, stack, job)] if is_short else later_pairs(problem, stack[0], job)
+        )
+        for pairs in parts:
+            yield pairs._replace(weights=pairs.energies(coords))

@@ -42,6 +42,11 @@ class Fitted(NamedTuple):
         errors = self.drawn - self.fitted
         return Misfit(weights @ errors**2, weights @ self.drawn**2, weights @ distances**2)
 
+    @property
+    def terms(self) -> Array:
+        """Each pair's part of the component's energy."""
+        return self.misfit.per_error * self.pairs.weights * (self.drawn - self.fitted) ** 2
+
 
 class Misfit(NamedTuple):
     """The weighted sums of squares that one component's stress is made of."""
@@ -55,6 +60,11 @@ class Misfit(NamedTuple):
     def energy(self) -> float:
         """At the map's best size. Over `distances`, it is the square of Kruskal's stress-1."""
         return self.distances * (self.errors / self.drawn if self.drawn else 1)
+
+    @property
+    def per_error(self) -> float:
+        """From weighted squared errors to energy."""
+        return self.energy / self.errors if self.errors else 1.0
 
     @property
     def stretch(self) -> float:
@@ -84,22 +94,22 @@ def fitted_stack(problem: Problem, stack: Array, coords: Array, job: Job) -> Ite
         yield Fitted(pairs, drawn, regression.fit(drawn[None])[0], nodes)
 
 
-def misfits(problem: Problem, stack: Array, coords: Array, job: Job) -> list[tuple[Misfit, float]]:
-    """Each component's, with the variance of its energy if that comes from a sample."""
+def misfits(
+    problem: Problem, stack: Array, coords: Array, job: Job
+) -> Iterator[tuple[Misfit, float, float]]:
+    """Each component's, with the last two fields of `Sums`."""
     n = stack.shape[1]
     is_estimated = sampled_rows(problem, n) > 0
     if n > LARGEST_SCORED_FROM_LIST and not is_listed(problem, stack) and not is_estimated:
-        return [(_misfit_of_large(problem, stack[0], coords, job), 0.0)]
-    components = fitted_stack(problem, stack, coords, job)
-    return [(own.misfit, _variance(own) if is_estimated else 0.0) for own in components]
-
-
-def _variance(sample: Fitted) -> float:
-    """The pairs of one sampled row are alike, so the rows are the independent draws."""
-    misfit = sample.misfit
-    terms = sample.pairs.weights * (sample.drawn - sample.fitted) ** 2
-    rows = np.bincount(np.unique(sample.pairs.first, return_inverse=True)[1], terms)
-    return len(rows) * rows.var() * (misfit.distances / (misfit.drawn or 1)) ** 2
+        yield _misfit_of_large(problem, stack[0], coords, job), 0.0, 0.0
+        return
+    for own in fitted_stack(problem, stack, coords, job):
+        terms = own.terms
+        if is_estimated:  # the pairs of one sampled row are alike, so the rows are the draws
+            rows = np.bincount(np.unique(own.pairs.first, return_inverse=True)[1], terms)
+            yield own.misfit, 0.0, len(rows) * rows.var()
+        else:
+            yield own.misfit, float(terms @ terms), 0.0
 
 
 def _misfit_of_large(problem: Problem, nodes: Array, coords: Array, job: Job) -> Misfit:

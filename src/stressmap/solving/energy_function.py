@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..distances.listed import ListedSource
 from ..distances.ring import LARGEST_SQUARE, require_ring_memory
 from ..distances.source import SMALL, Source
-from ..nonmetric.terms import Fit
+from ..nonmetric.terms import Fit, term_of
 from ..optimising.terms import Term
 from ..problem import Problem
 from ..runtime.job import Job
@@ -54,7 +54,10 @@ class EnergyFunction(Term):
     left out where the weight divides by the distance, so duplicates may part.
     """
 
-    def __init__(self, problem: Problem, dim: int, job: Job, *, unit: float) -> None:
+    def __init__(
+        self, problem: Problem, dim: int, job: Job, *, unit: float, fit: Fit | None = None
+    ) -> None:
+        fit = fit or fit_of(problem)
         objective = problem.objective
         source = objective.source
         membership = objective.membership
@@ -79,6 +82,8 @@ class EnergyFunction(Term):
                 job=job.part(stack.size / problem.n),
             )
             part = _Part(prepared, objective.membership, objective.masses, unit)
+            if fit.scaling != "ratio":
+                part.terms = [term_of(own, fit, job.part(0)) for own in part.task.singly()]
             self.stiffness[part.nodes] = part.stiffness(job)
             self._parts.append(part)
         has_pairs = self.stiffness > 0
@@ -115,6 +120,8 @@ class _Part:
             self.task = self.task.select(prepared.solved_as)  # type: ignore[attr-defined]
         self.tasks = {self.task.dim: self.task}
         """By the number of axes. They share the pairs."""
+        self.terms: list[Term] = []
+        """For each component, unless they have the task's own energy."""
         self.nodes = prepared.nodes
         self.components = membership[self.nodes[:, 0]]
         self.scales = (unit / prepared.units)[:, None, None]
@@ -132,7 +139,11 @@ class _Part:
         if dim not in self.tasks:
             self.tasks[dim] = self.task.changed(dim=dim)
         task = self.tasks[dim]
-        if len(own) > 1 and task.n > LARGEST_SQUARE:  # a run then repays handing it to a thread
+        if self.terms:
+            active = np.ones(len(own), bool)
+            found = [term.evaluate(own[:, k], active, job) for k, term in enumerate(self.terms)]
+            energies, gradients = (np.stack(part, axis=1) for part in zip(*found, strict=True))
+        elif len(own) > 1 and task.n > LARGEST_SQUARE:  # a run then repays handing it to a thread
             by_run = job.map(lambda run: task.evaluate(run, job), list(own))
             energies, gradients = map(np.array, zip(*by_run, strict=True))
         else:

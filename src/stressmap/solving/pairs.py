@@ -1,13 +1,16 @@
 """The pairs that count in a problem's energy, as plain lists."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Array, power_of_two_near
 from ..distances.listed import ListedSource
+from ..distances.matrix import MatrixSource
 from ..distances.pairs import Pairs
-from ..distances.source import SMALL, Block
+from ..distances.source import SMALL, Block, Source
 from ..kernels.pairs import weight_polynomial
 from ..methods.core.sampling import Sample, WeightRule
 from ..problem import Problem
@@ -63,13 +66,44 @@ def all_pairs(problem: Problem, stack: Array, job: Job) -> Pairs:
         job.advance("scoring", 1)
         return weighted_pairs(problem, nodes[first], nodes[second], block, source.known_senses())
 
-    def pairs_with_later_nodes(batch: Array) -> Pairs:
-        rows, columns = np.nonzero(batch[:, None] < np.arange(source.n))
-        block = source.rows(batch).cells(rows, columns)
-        job.advance("scoring", len(batch) / source.n)
-        return weighted_pairs(problem, nodes[batch[rows]], nodes[columns], block)
+    return Pairs.of(
+        *job.map(partial(_with_later_nodes, problem, source, nodes, job), source.batches())
+    )
 
-    return Pairs.of(*job.map(pairs_with_later_nodes, source.batches()))
+
+def later_pairs(problem: Problem, nodes: Array, job: Job) -> Iterator[Pairs]:
+    """As `all_pairs` of one large component, a few rows at a time."""
+    source = problem.objective.source.subset(nodes).in_memory()
+    return map(partial(_with_later_nodes, problem, source, nodes, job), source.batches())
+
+
+def _with_later_nodes(
+    problem: Problem, source: Source, nodes: Array, job: Job, batch: Array
+) -> Pairs:
+    rows, columns = np.nonzero(batch[:, None] < np.arange(source.n))
+    block = source.rows(batch).cells(rows, columns)
+    job.advance("scoring", len(batch) / source.n)
+    return weighted_pairs(problem, nodes[batch[rows]], nodes[columns], block)
+
+
+def some_pairs(problem: Problem, nodes: Array, job: Job, rows: int = 16) -> Pairs:
+    """Of one component: all, if they can be listed, and else those of a few evenly spaced rows."""
+    if is_listed(problem, nodes[None]):
+        return all_pairs(problem, nodes[None], job)
+    source = problem.objective.source.subset(nodes)
+    batch = np.linspace(0, source.n - 2, rows).astype(np.intp)
+    return _with_later_nodes(problem, source, nodes, job, batch)
+
+
+def known_count(problem: Problem) -> int:
+    """How many pairs have a distance or a bound."""
+    source = problem.objective.source
+    if isinstance(source, ListedSource):
+        return len(source.distances) // 2
+    if isinstance(source, MatrixSource) and source.has_missing:
+        return int(np.count_nonzero(source.triangle >= 0))
+    sizes = np.bincount(problem.objective.membership)
+    return int(sizes @ (sizes - 1)) // 2
 
 
 def sampled_pairs(problem: Problem, nodes: Array, count: int, job: Job) -> Pairs:

@@ -7,7 +7,7 @@ import numpy as np
 from ..aliases import Seed
 from ..arrays import Array
 from ..distances.ring import require_ring_memory
-from ..errors import InputError, whole_number
+from ..errors import whole_number
 from ..methods import Auto, Method
 from ..methods.core.base import Needs
 from ..methods.core.task import Anchors
@@ -29,8 +29,9 @@ from .energy_function import fit_of
 from .estimates import estimated_on, quickly_scored, scored_after_stop
 from .restarts import ComponentSolver
 from .result import Layout
-from .scoring import Score, measure
+from .scoring import score_of
 from .stacked import solve_stacked, stacking_kind
+from .sums import Sums, pair_sums
 
 # The working arrays of one run on all pairs, in float64 copies of its coordinates. Too few lets a
 # layout run out of memory, and too many refuses one that fits; benchmarks/resources.py has peaks.
@@ -98,9 +99,10 @@ def solve(
     problem = estimated_on(problem, rows=0)
     if is_sampled:
         problem = quickly_scored(problem)
-    problem, fit = _scored(problem, coords, best, job.part(SCORING_SHARE))
+    problem, sums = _scored(problem, coords, best, job.part(SCORING_SHARE))
+    fit = score_of(problem, sums)
     pins = None if anchors is None else anchors.pins
-    best.notes.update(caveats(problem, coords, fit.stress, pins, job.part(0)))
+    best.notes.update(caveats(problem, coords, sums, pins, job.part(0)))
     return Layout(
         coords=coords,
         problem=problem,
@@ -122,11 +124,6 @@ def solve(
 
 def _wrapped(method: Method, problem: Problem, dim: int, anchors: Anchors | None) -> Method:
     """The user's method, inside the wrappers for folds, starts, pins and non-metric scaling."""
-    if problem.objective.source.has_bounds and not method.honours_bounds:
-        raise InputError(
-            f"method {method.name!r} cannot honour bounds; use auto, sgd or lbfgs, or a chain "
-            "such as classical+lbfgs"
-        )
     may_fold = problem.objective.source.has_bounds or problem.kind == "rectangle"
     if may_fold and isinstance(method, Auto):
         method = Refolded(method)
@@ -152,12 +149,12 @@ def _require_memory(solver: ComponentSolver) -> None:
 
 def _scored(
     problem: Problem, coords: Array, best: BestOfRestarts, job: Job
-) -> tuple[Problem, Score]:
+) -> tuple[Problem, Sums]:
     """A stop before or during a long scoring cuts it down to a small sample."""
     fallback = scored_after_stop(problem)
     if fallback is problem:
-        return problem, measure(problem, coords, job, exact_rings=best.exact_rings)
+        return problem, pair_sums(problem, coords, job, exact_rings=best.exact_rings)
     try:
-        return problem, measure(problem, coords, job.abandonable(), exact_rings=best.exact_rings)
+        return problem, pair_sums(problem, coords, job.abandonable(), exact_rings=best.exact_rings)
     except Abandoned:
-        return fallback, measure(fallback, coords, job.part(0), exact_rings=best.exact_rings)
+        return fallback, pair_sums(fallback, coords, job.part(0), exact_rings=best.exact_rings)

@@ -5,11 +5,14 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from .. import hooks
+import numpy as np
+
+from .. import hooks, support
 from ..arrays import Array
-from ..errors import InputError
+from ..errors import InputError, note
 from ..pickling import Stored
 from ..problem import Problem
+from ..problem.variants import features_of
 from .estimates import estimated_on
 
 if TYPE_CHECKING:
@@ -73,6 +76,11 @@ class Layout(Stored, stored_as="layout"):
     constraints : tuple of Constraint
         Those that the map meets. `details` then has "free_energy", the energy without them, and
         "constraint_cost", the stress that they add.
+    outliers : tuple of (label, label)
+        The pairs that `loss="robust"` set aside, the worst first. `energy` and `stress` still count
+        them, and `details["kept_stress"]` is the stress of the others.
+    outlier_rows : ndarray of shape (count, 2) or None
+        The same pairs as row numbers. None for the squared loss.
 
     See Also
     --------
@@ -109,6 +117,12 @@ class Layout(Stored, stored_as="layout"):
     eigenvalues: Array | None = None
     explained: Array | None = None
     constraints: tuple[Any, ...] = ()
+    outlier_rows: Array | None = None
+
+    @property
+    def outliers(self) -> tuple[tuple[Hashable, Hashable], ...]:
+        rows = [] if self.outlier_rows is None else self.outlier_rows.tolist()
+        return tuple((self.labels[first], self.labels[second]) for first, second in rows)
 
     @property
     def labels(self) -> list[Hashable]:
@@ -192,3 +206,15 @@ class Layout(Stored, stored_as="layout"):
 def require_layout(result: object) -> None:
     if not isinstance(result, Layout):
         raise InputError(f"expected a Layout from stressmap.layout, not {type(result).__name__}")
+
+
+def check_follow_up(feature: str, result: Layout) -> None:
+    """Refuse to do this with the map, or give the notes that it calls for, as `support` says."""
+    has = {
+        "pins": result.pins is not None and not np.isnan(result.pins).all(),
+        "constraints": bool(result.constraints),
+        "the robust loss": result.outlier_rows is not None,
+    }
+    features = [name for name in features_of(result.problem) if name != "secondary ties"]
+    for message in support.check(feature, *features, *filter(has.get, has)):
+        note(message)

@@ -1,22 +1,21 @@
 """The energy of any coordinates, in float64, from distances that were never rounded."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from .. import support
 from ..aliases import Positions, Scaling, Ties
 from ..arrays import Array
 from ..distances.pairs import Pairs
-from ..distances.ring import Ring
-from ..errors import InputError
+from ..errors import InputError, note
 from ..matching import match_all
 from ..problem import Problem
 from ..problem.nodes import as_list, is_frame, is_keyed, per_node
 from ..problem.tables import real_array
-from ..problem.variants import with_scaling
+from ..problem.variants import features_of, with_scaling
 from ..runtime.job import Job, start_job
 from ..runtime.progress import Callback
 from .estimates import exactly_scored, sampled_rows
@@ -129,7 +128,8 @@ def score(
     Returns
     -------
     Score
-        The energy, the stress, and the scale that they are for.
+        The energy, the stress, and the scale that they are for. Under interval and ordinal
+        scaling, the size of the coordinates changes neither.
 
     See Also
     --------
@@ -151,6 +151,8 @@ def score(
             f"expected a Problem, such as result.problem, not {type(problem).__name__}"
         )
     problem = with_scaling(problem, scaling or problem.scaling, ties or problem.ties)
+    for message in support.check(*features_of(problem)) if ties else ():
+        note(message)
     if exact:
         problem = exactly_scored(problem)
     points = _checked_coords(problem, coords)
@@ -198,16 +200,9 @@ def _best_scale_with_bounds(problem: Problem, coords: Array, job: Job) -> float:
     return far
 
 
-def measure(
-    problem: Problem,
-    coords: Array,
-    job: Job,
-    *,
-    exact_rings: Mapping[int, Ring] | None = None,
-    scale: float = 1.0,
-) -> Score:
+def measure(problem: Problem, coords: Array, job: Job, *, scale: float = 1.0) -> Score:
     """`score` for coordinates that need no checks, within a running job."""
-    return score_of(problem, pair_sums(problem, scale * coords, job, exact_rings), scale)
+    return score_of(problem, pair_sums(problem, scale * coords, job), scale)
 
 
 def score_of(problem: Problem, sums: Sums, scale: float = 1.0) -> Score:

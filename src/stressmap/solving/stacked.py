@@ -102,7 +102,8 @@ def solve_stacked(
 
     def layout_of(problem: Problem, points: Array, totals: list[float]) -> Layout:
         problem = estimated_on(problem, rows=0)
-        fit = score_of(problem, Sums(*totals))
+        sums = Sums(*totals)
+        fit = score_of(problem, sums)
         return Layout(
             coords=points.copy(),
             problem=problem,
@@ -113,7 +114,7 @@ def solve_stacked(
             method=method.name,
             seed=seed,
             seconds=seconds,
-            notes=tuple(sorted(caveats(problem, points, fit.stress, None, job.part(0)))),
+            notes=tuple(sorted(caveats(problem, points, sums, None, job.part(0)))),
         )
 
     return list(map(layout_of, problems, coords, sums.tolist()))

@@ -33,6 +33,8 @@ class Sums(NamedTuple):
     """Of w e d."""
     drawn_norm: float
     """Of w e^2."""
+    squared_terms: float
+    """Of (w (e - d)^2)^2, which is large if a few pairs have most of the energy; 0 if unknown."""
     variance: float
     """Of `energy`, if that comes from a sample."""
 
@@ -42,7 +44,7 @@ def pair_sums(
 ) -> Sums:
     """`exact_rings`, by a component's first node, save time and change no bit of the result."""
     coords = coords / unit_of(problem)
-    totals = np.zeros(5)  # one for each field of Sums
+    totals = np.zeros(len(Sums._fields))
     stack_sums = _StackSums(problem, coords, exact_rings or {})
     pending = list(stacks(problem.objective.membership, least=2))
     cells = sum(stack.size * stack.shape[1] for stack in pending)
@@ -57,7 +59,7 @@ def pair_sums(
 def sums_of_small(
     block: Block, masses: Array, coords: Array, power: int, *, units: Array, ignored: Array
 ) -> Array:
-    """(components, 5): the fields of `Sums` for each of a stack of small components.
+    """(components, fields): the fields of `Sums` for each of a stack of small components.
 
     `coords` are (components, n, dim), and already divided by `units`. Pairs at the distance
     `ignored` or less do not count. Those two have one value, or one for each component.
@@ -74,11 +76,16 @@ def sums_of_small(
     gaps = axes.take(first, axis=2) - axes.take(second, axis=2)
     drawn = np.sqrt((gaps * gaps).sum(axis=0))
     errors = drawn - targets
-    sums = np.zeros((count, 5))
+    sums = np.zeros((count, len(Sums._fields)))
     factors = (errors, errors), (targets, targets), (drawn, targets), (drawn, drawn)
     for field, (a, b) in enumerate(factors):
         sums[:, field] = (weights * (a * b)).sum(axis=1)
+    sums[:, 4] = _squared(weights * (errors * errors))
     return sums
+
+
+def _squared(terms: Array) -> Array:
+    return np.einsum("...k,...k->...", terms, terms)
 
 
 @cache
@@ -95,22 +102,24 @@ def _sums_of_list(weights: Array, drawn: Array, targets: Array) -> Array:
         target_norm=(weights * (targets * targets)).sum(),
         product=(weights * (drawn * targets)).sum(),
         drawn_norm=(weights * (drawn * drawn)).sum(),
+        squared_terms=float(_squared(weights * (errors * errors))),
         variance=0.0,
     )
     return np.array(sums)
 
 
-def _sums_of_regression(misfit: Misfit, variance: float) -> Array:
+def _sums_of_regression(misfit: Misfit, squared_terms: float, variance: float) -> Array:
     """The targets are the regression at the size of the distances."""
     errors, drawn_norm, target_norm = misfit
     product = np.sqrt(target_norm) * np.sqrt(max(drawn_norm - errors, 0))
-    return np.array(Sums(misfit.energy, target_norm, product, drawn_norm, variance))
+    return np.array(Sums(misfit.energy, target_norm, product, drawn_norm, squared_terms, variance))
 
 
 def _sums_with_bounds(pairs: Pairs, coords: Array) -> Array:
     """A bound that is met has no energy, but stays in the stress's divisor."""
     sums = Sums(*_sums_of_list(pairs.weights, pairs.drawn(coords), pairs.distances))
-    return np.array(sums._replace(energy=pairs.energies(coords).sum()))
+    terms = pairs.energies(coords)
+    return np.array(sums._replace(energy=terms.sum(), squared_terms=float(_squared(terms))))
 
 
 @dataclass
@@ -153,7 +162,7 @@ class _StackSums:
         nodes = objective.source.in_local_order(component)
         sample = Sample(objective.source.subset(nodes), objective.masses[nodes], rows)
         totals, variance = sample.totals(self.coords[nodes].T, weight_rule_of(self.problem), job)
-        return np.append(totals, variance)
+        return np.append(totals, (0, variance))
 
     def _exact(self, component: Array, job: Job) -> Array:
         objective = self.problem.objective
@@ -168,7 +177,7 @@ class _StackSums:
         x = np.ascontiguousarray(np.tile(self.coords[nodes].T, 2))
         masses = np.tile(objective.masses[nodes], 2)
         rule = weight_rule_of(self.problem)
-        totals = np.zeros((len(nodes), 4))
+        totals = np.zeros((len(nodes), 5))
 
         def add_up(batch: Array) -> None:
             distances, factors = rows.half_rows(batch)

@@ -5,6 +5,7 @@ import numpy as np
 from ..errors import note
 from ..nodes.values import node_values
 from ..problem import Problem
+from ..solving.caveats import is_about_degeneracy
 from ..solving.result import Layout
 from .description import Outline, Style
 from .edges import style_edges
@@ -91,4 +92,5 @@ def _caption(result: Layout) -> str:
     if result.problem.kind == "graph" or result.explained is not None:
         return ""
     about = "about " if result.estimated else ""
-    return f"stress {about}{result.stress:.3f}"
+    warning = ", degenerate" if any(map(is_about_degeneracy, result.notes)) else ""
+    return f"stress {about}{result.stress:.3f}{warning}"

@@ -76,6 +76,9 @@ def layout_facts(result: Layout) -> dict[str, Any]:
         facts["explained"] = result.explained.tolist()
     if result.constraints:
         facts["constraints"] = [saved(own, result.problem) for own in result.constraints]
+    if result.outlier_rows is not None:
+        facts["loss"] = "robust"
+        facts["outliers"] = [list(map(_json_label, pair)) for pair in result.outliers]
     return facts | {
         "details": dict(result.details),
         "settings": dict(result.settings),

@@ -65,7 +65,7 @@ class Sample:
                 yield Tile(nodes[slots], span, multipliers, draws[slots])
 
     def totals(self, x: Array, weight_rule: WeightRule, job: Job) -> tuple[Array, float]:
-        """The sums of `row_totals` for (dim, n) coordinates, and the variance of the first."""
+        """The sums of `tile_totals` for (dim, n) coordinates, and the variance of the first."""
         tiles = self.tiles()
         x = np.ascontiguousarray(x)
 

@@ -216,7 +216,7 @@ def _totals(task: Task, x: Array, job: Job) -> Array:
 def _sampled_totals(
     task: Task, masses: Array, weight_rule: WeightRule, x: Array, job: Job
 ) -> Array:
-    """An estimate of the four sums of `row_totals`, the energy first. NaN after a stop."""
+    """An estimate of the four sums of `tile_totals`, the energy first. NaN after a stop."""
     assert task.source is not None
     sample = Sample(task.source, masses, rows=CHECKED_ROWS)
     try:
