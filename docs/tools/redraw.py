@@ -2,7 +2,8 @@
 
     python docs/tools/redraw.py [PAGE...]
 
-It also prints the output of each example that its page does not show rightly.
+It also prints the output of each example that its page does not show rightly, and renews the
+tables of combining.md.
 """
 
 import re
@@ -11,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import matplotlib
+from manual import combining
 from pages import PAGES, ROOT, run_page, shows
 from PIL import Image
 
@@ -33,5 +35,6 @@ def redraw(page: Path) -> None:
 
 if __name__ == "__main__":
     matplotlib.use("Agg")
+    combining.renew()
     for page in [Path(name).resolve() for name in sys.argv[1:]] or PAGES:
         redraw(page)

@@ -178,7 +178,6 @@ def test_components_that_differ_only_in_their_weights_are_proved_separately():
 
 
 @pytest.mark.parametrize("n", [20, 70])
-@pytest.mark.filterwarnings("ignore:100% of the energy:stressmap.Note")
 def test_a_wrong_distance_of_little_weight_adds_little_to_the_bound(n):
     distances = pdist(cloud(n, 2))
     distances[0] += 10

@@ -124,7 +124,9 @@ def test_the_best_effort_never_ends_above_the_normal_one(seed):
     assert best.stress <= normal.stress * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("call", [sm.layout, lambda p: sm.layout_many([p])])
+@pytest.mark.parametrize(
+    "call", [sm.layout, lambda p: sm.layout_many([p]), lambda p: sm.layout_series([p])]
+)
 def test_the_problem_of_a_non_metric_map_gets_a_note_unless_the_scaling_is_given(call):
     problem = sm.layout(sm.Problem.from_points(cloud(20)), scaling="ordinal").problem
     with pytest.warns(sm.Note, match='Pass scaling="ordinal"'):

@@ -140,5 +140,5 @@ def refusal(system: System, points: Array) -> InputError:
 
 def _subject(system: System, nodes: list[int]) -> str:
     has_pins = not np.isnan(system.pins[:, nodes]).all()
-    labels = listing(system.problem.labels[node] for node in nodes)
+    labels = listing(dict.fromkeys(system.labels[node] for node in nodes))
     return f"the constraints {'and pins ' * has_pins}on {labels}"

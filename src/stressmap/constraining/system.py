@@ -43,6 +43,7 @@ class System:
         self, constraints: Iterable[Constraint], problem: Problem, dim: int, pins: Array | None
     ) -> None:
         self.problem = problem
+        self.labels = problem.labels
         self.n = problem.n
         self.dim = dim
         self.length = usual_length(problem)
@@ -51,17 +52,25 @@ class System:
         self.points = self.n
         self.notes: list[str] = []
         self.given: list[Conditions] = []
+        self.gather([own for constraint in constraints for own in self._families_of(constraint)])
+        self._find_bodies()
+
+    def gather(self, families: Iterable[Family]) -> None:
+        """Take these as its conditions."""
         alike: dict[Any, list[Family]] = defaultdict(list)
-        for constraint in constraints:
-            for family in self._families_of(constraint):
-                key = family.measure if isinstance(family.measure, Hashable) else id(family.measure)
-                alike[key, len(family.nodes)].append(family)
+        for family in families:
+            key = family.measure if isinstance(family.measure, Hashable) else id(family.measure)
+            alike[key, len(family.nodes)].append(family)
         self.families = [first.joined(others) for first, *others in alike.values()]
-        on_axes = [Arcs.of(self.families, axis, self.pins[axis]) for axis in range(dim)]
+        on_axes = [Arcs.of(self.families, axis, self.pins[axis]) for axis in range(self.dim)]
         self.arcs = [arcs for arcs in on_axes if arcs is not None]
         self.parts: list[Arcs | Family] = [*self.arcs, *filterfalse(is_difference, self.families)]
         """The same conditions, as the descent takes them."""
-        self._find_bodies()
+
+    @property
+    def maps(self) -> list[tuple["System", Array]]:
+        """The system of each map that it holds, and which of its nodes are that map's."""
+        return [(self, np.arange(self.n))]
 
     def _families_of(self, constraint: Constraint) -> Iterable[Family]:
         name = type(constraint).__name__

@@ -93,7 +93,7 @@ def on_first(term: Term, n: int, count: int) -> Term:
     return Mapped(term, lambda x: x[:, :, :n], padded, padded(term.stiffness * np.ones(n)))
 
 
-def on_shared(term: Term, places: Array) -> Term:
+def on_shared(term: Term, places: Array) -> Mapped:
     """A term whose point k lies at `places[k]`, as a term of those places."""
     summing = scipy.sparse.identity(places.max() + 1, format="csr")[places].T.tocsr()
 

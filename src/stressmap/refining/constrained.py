@@ -21,9 +21,9 @@ LARGEST = 20_000
 DISTANCES_SHARE = 0.05
 
 
-def require_constrainable(n: int) -> None:
+def require_constrainable(n: int, where: str = "") -> None:
     if n > LARGEST:
-        raise InputError(f"constraints take up to {LARGEST:,} nodes, not {n:,}")
+        raise InputError(f"constraints take up to {LARGEST:,} nodes{where}, not {n:,}")
 
 
 def constrained(

@@ -5,12 +5,15 @@ no step ever joins are packed side by side, as the components of one map are.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, first_members
+from ..constraining.system import System
 from ..distances.source import linked_groups
 from ..problem import Problem
+from ..solving.arranging.framing import pack_beside
 from ..solving.arranging.orientation import orient
 from ..solving.arranging.packing import pack
 from ..solving.tasks import stacks
@@ -28,41 +31,71 @@ SLANTS = 4
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
-def arranged(coords: Array, problems: Sequence[Problem], roster: Roster, *, still: bool) -> Array:
+class Bodies(NamedTuple):
+    """What moves as one at each step: a component, or several that conditions tie together."""
+
+    numbers: Array
+    """Each row's body, numbered through all steps."""
+    is_fixed: Array
+    """For each body, whether pins or conditions keep it from being shifted."""
+    is_turned: Array
+    """For each body, whether they keep it from being turned."""
+    groups: Array
+    """For each body, the group that shared nodes link it into."""
+
+    @classmethod
+    def of(
+        cls, problems: Sequence[Problem], systems: Sequence[System] | None, roster: Roster
+    ) -> "Bodies":
+        if systems is None:
+            memberships = [problem.objective.membership for problem in problems]
+        else:
+            memberships = [system.bodies[: system.n] for system in systems]
+        firsts = np.cumsum([0, *(own.max(initial=-1) + 1 for own in memberships)])
+        numbers = np.concatenate(memberships) + firsts[roster.steps]
+        is_fixed = is_turned = np.zeros(firsts[-1], bool)
+        if systems is not None:
+            has_pin = np.concatenate([~np.isnan(system.pins).all(axis=0) for system in systems])
+            is_placed = np.concatenate([system.is_placed for system in systems])
+            is_fixed = is_placed | (np.bincount(numbers, has_pin) > 0)
+            is_turned = is_fixed | np.concatenate([system.is_turned for system in systems])
+        before, after = roster.moves
+        groups = linked_groups(int(firsts[-1]), numbers[before], numbers[after])
+        return cls(numbers, is_fixed, is_turned, groups)
+
+
+def arranged(coords: Array, bodies: Bodies, roster: Roster, *, still: bool) -> Array:
     """(rows, dim), in usual lengths. If `still`, a node's rows are all moved alike."""
     if not len(coords):
         return coords
-    components, ever_joined = _components(problems, roster)
-    groups = ever_joined[components]
+    groups = bodies.groups[bodies.numbers]
+    is_fixed = np.bincount(bodies.groups, bodies.is_fixed) > 0
+    is_turned = np.bincount(bodies.groups, bodies.is_turned) > 0
     coords = coords.copy()
     for stack in stacks(groups):
-        coords[stack] = orient(coords[stack])
+        stack = stack[~is_turned[groups[stack[:, 0]]]]
+        if len(stack):
+            coords[stack] = orient(coords[stack])
     if not still:
-        coords[:, :2] += _shifts(coords[:, :2], components, ever_joined, roster, GAP)[components]
+        coords[:, :2] += _shifts(coords[:, :2], bodies, roster, GAP)[bodies.numbers]
     for stack in stacks(groups):
+        stack = stack[~is_fixed[groups[stack[:, 0]]]]
         coords[stack] -= coords[stack].mean(axis=1, keepdims=True)
     for rows in _eras(roster):
-        packed = pack(coords[rows], np.unique(groups[rows], return_inverse=True)[1], gap=1.0)
-        coords[rows] = packed - packed.mean(axis=0)
+        present, own_groups = np.unique(groups[rows], return_inverse=True)
+        if not is_fixed[present].any():
+            packed = pack(coords[rows], own_groups, gap=1.0)
+            coords[rows] = packed - packed.mean(axis=0)
+        elif not is_fixed[present].all():
+            coords[rows] = pack_beside(coords[rows], own_groups, ~is_fixed[present], gap=1.0)
     if still:  # equal rows of a matrix product may differ in their last bit
         coords = coords[first_members(roster.nodes)][roster.nodes]
     return coords
 
 
-def has_overlaps(coords: Array, problems: Sequence[Problem], roster: Roster) -> bool:
-    """Whether the boxes of two components meet at some step, after `arranged`."""
-    if not len(coords):
-        return False
-    return bool(_shifts(coords[:, :2], *_components(problems, roster), roster, gap=0).any())
-
-
-def _components(problems: Sequence[Problem], roster: Roster) -> tuple[Array, Array]:
-    """Each row's component, numbered through all steps, and the groups that shared nodes link."""
-    firsts = np.cumsum([0, *(problem.components for problem in problems)])
-    memberships = [problem.objective.membership for problem in problems]
-    components = np.concatenate(memberships) + firsts[roster.steps]
-    before, after = roster.moves
-    return components, linked_groups(int(firsts[-1]), components[before], components[after])
+def has_overlaps(coords: Array, bodies: Bodies, roster: Roster) -> bool:
+    """Whether the boxes of two bodies meet at some step, after `arranged`."""
+    return bool(len(coords) and _shifts(coords[:, :2], bodies, roster, gap=0).any())
 
 
 def _eras(roster: Roster) -> list[Array]:
@@ -89,10 +122,9 @@ def _tracks(components: Array, roster: Roster) -> Array:
     return linked_groups(len(sizes), pairs[is_most, 0], pairs[is_most, 1])
 
 
-def _shifts(
-    plane: Array, components: Array, ever_joined: Array, roster: Roster, gap: float
-) -> Array:
-    """How far each component must go to be clear of the others. The largest stay."""
+def _shifts(plane: Array, bodies: Bodies, roster: Roster, gap: float) -> Array:
+    """How far each body must go to be clear of the others. The fixed and the largest stay."""
+    components, is_fixed, _, ever_joined = bodies
     firsts = first_members(components)
     low = plane[firsts]
     high = low.copy()
@@ -107,14 +139,14 @@ def _shifts(
     tracks = _tracks(components, roster)
     members = np.split(np.argsort(tracks, kind="stable"), np.cumsum(np.bincount(tracks))[:-1])
     sizes = np.bincount(components)
-    members.sort(key=lambda track: (-sizes[track].max(), -len(track)))
+    members.sort(key=lambda track: (not is_fixed[track].any(), -sizes[track].max(), -len(track)))
     shifts = np.zeros(low.shape)
     for turn, track in enumerate(members):
         others = [settled[scene] for scene in scenes[track]]
         own = np.repeat(track, list(map(len, others)))
         other = np.concatenate(others)
         shift = _nearest_outside(low[other] - high[own] - gap, high[other] - low[own] + gap, turn)
-        for array in shifts, low, high:
+        for array in () if is_fixed[track].any() else (shifts, low, high):
             array[track] += shift
         for component in track:
             settled[scenes[component]] = np.append(settled[scenes[component]], component)

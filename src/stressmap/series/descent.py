@@ -6,31 +6,124 @@ of its pairs. Both terms then grow alike with the units, the weighting and the n
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
+from ..constraining.descent import Runs
+from ..constraining.joined import JoinedSystem
+from ..constraining.meeting import refusal, require_consistent, unmet_bodies
+from ..constraining.searching.plans import Plan
+from ..constraining.searching.race import race_and_finish
+from ..constraining.system import System
+from ..errors import InputError
 from ..optimising.lbfgs import minimise
-from ..optimising.terms import PairSprings, SideBySide, Springs, Sum, Term, on_shared
-from ..problem import Problem
+from ..optimising.terms import Mapped, PairSprings, SideBySide, Springs, Sum, Term, on_shared
+from ..refining.results import energy_of
 from ..runtime.job import Job
-from ..solving.energy_function import EnergyFunction
+from ..solving import Layout
 from .roster import Roster
 
 # A descent ends once a step gains less than this share. Less takes longer, for no visible change.
 TOLERANCE = 2e-6
+# Under constraints, its steps are spread over about this many rounds.
+ROUNDS = 10
 STAGE = "series"
 
 
-class Energies:
-    """The steps' energies. Coordinates are (runs, rows, dim), in multiples of one unit."""
+class Descent:
+    """Coordinates are (runs, dim, rows), in multiples of `unit`.
+
+    `systems` has each step's pins and conditions, or is None if no step has any.
+    """
 
     def __init__(
-        self, problems: Sequence[Problem], roster: Roster, dim: int, unit: float, job: Job
+        self,
+        alone: Sequence[Layout],
+        systems: Sequence[System] | None,
+        roster: Roster,
+        unit: float,
+        job: Job,
     ) -> None:
+        self.systems = systems
         self.roster = roster
-        self.steps = [EnergyFunction(problem, dim, job.part(0), unit=unit) for problem in problems]
-        self.total = SideBySide(self.steps, roster.spans)
+        self.unit = unit
+        self.energies = [energy_of(result, job.part(0), unit=unit) for result in alone]
+        self.total = SideBySide(self.energies, roster.spans)
+
+    def together(self, starts: Array, strength: float, steps: int, job: Job) -> Array | None:
+        """The best (dim, rows) with springs of this strength. None if it breaks a condition."""
+        springs = move_springs(self.roster, self.total.stiffness, strength)
+        system = self._by_row
+        points = self._lowest(Sum(self.total, springs), starts, system, steps, job)
+        if system is not None and unmet_bodies(system, self.unit * points).any():
+            return None
+        return points[:, : starts.shape[2]]
+
+    def still(self, starts: Array, steps: int, job: Job, *, is_final: bool) -> Array:
+        """Likewise, with one place for each node. One that is only a start ignores conditions."""
+        roster = self.roster
+        system = None
+        if self.systems is not None:
+            places = [roster.nodes[span] for span in roster.spans]
+            system = JoinedSystem(self.systems, places, roster.labels)
+            if not is_final:
+                system.gather([])
+        term = on_shared(self.total, roster.nodes)
+        means = term.pull_back(starts) / np.bincount(roster.nodes)
+        try:
+            if system is not None:
+                require_consistent(system)
+            points = self._lowest(term, means, system, steps, job)
+            if system is not None and unmet_bodies(system, self.unit * points).any():
+                raise refusal(system, self.unit * points)
+        except InputError as error:
+            raise InputError(f"no node may move at stability 1, and then {error}") from None
+        return points[:, roster.nodes]
+
+    def one_step(
+        self, step: int, start: Array, held: Array, strength: float, steps: int, job: Job
+    ) -> Array:
+        """One step alone, with springs that tie the `held` nodes to their (dim, n) start."""
+        energy = self.energies[step]
+        n = len(held)
+        system = None
+        if self.systems is not None:
+            own = self.systems[step]
+            system = JoinedSystem([own], [np.arange(n)], own.labels)
+        term = Sum(energy, Springs(strength * energy.stiffness * held, rest=start))
+        return self._lowest(term, start[None], system, steps, job)[:, :n]
+
+    @cached_property
+    def _by_row(self) -> System | None:
+        if self.systems is None:
+            return None
+        rows = np.arange(len(self.roster.nodes))
+        labels = [label for system in self.systems for label in system.labels]
+        return JoinedSystem(self.systems, [rows[span] for span in self.roster.spans], labels)
+
+    def _lowest(
+        self, term: Term, starts: Array, system: System | None, steps: int, job: Job
+    ) -> Array:
+        """The best (dim, points) that any start leads to, with the guides of the conditions."""
+        unit = self.unit
+        mobility = 1 / term.stiffness
+        if system is not None:
+            starts = system.pinned(unit * starts) / unit
+            mobility = np.isnan(system.pins) * mobility
+        if system is None or not system.families:
+            found = minimise(
+                term, starts, job, steps=steps, tolerance=TOLERANCE, mobility=mobility, stage=STAGE
+            )
+            return found.best()
+        # Conditions are stated in the input's units.
+        goal = Mapped(
+            term, lambda x: x / unit, lambda slopes: slopes / unit, term.stiffness / unit**2
+        )
+        runs = Runs.starting(system, np.array([system.with_guides(unit * own) for own in starts]))
+        plan = Plan(len(starts), node_budget=0, steps=steps // ROUNDS, final_rounds=ROUNDS)
+        return race_and_finish(runs, goal, plan, job) / unit
 
 
 def move_springs(roster: Roster, stiffness: Array, strength: float) -> Term:
@@ -40,36 +133,3 @@ def move_springs(roster: Roster, stiffness: Array, strength: float) -> Term:
     springs = 2 * strength / (1 / stiffness[before] + 1 / stiffness[after])
     springs /= roster.steps[after] - roster.steps[before]
     return PairSprings(len(stiffness), before, after, springs)
-
-
-def descend_together(
-    energies: Energies, starts: Array, strength: float, steps: int, job: Job
-) -> Array:
-    """The best (rows, dim) that any start leads to, with springs of this `strength`."""
-    springs = move_springs(energies.roster, energies.total.stiffness, strength)
-    return _best_descent(Sum(energies.total, springs), starts, steps, job)
-
-
-def descend_still(energies: Energies, starts: Array, steps: int, job: Job) -> Array:
-    """As `descend_together`, where each node has one place for all its steps."""
-    nodes = energies.roster.nodes
-    sums = np.zeros((len(starts), nodes.max() + 1, starts.shape[2]))
-    np.add.at(sums.swapaxes(0, 1), nodes, starts.swapaxes(0, 1))
-    means = sums / np.bincount(nodes)[:, None]
-    return _best_descent(on_shared(energies.total, nodes), means, steps, job)[nodes]
-
-
-def descend_step(
-    energies: Energies, step: int, start: Array, held: Array, strength: float, steps: int, job: Job
-) -> Array:
-    """One step alone, with springs that tie the `held` nodes to their start."""
-    energy = energies.steps[step]
-    springs = Springs(strength * energy.stiffness * held, rest=start.T)
-    return _best_descent(Sum(energy, springs), start[None], steps, job)
-
-
-def _best_descent(term: Term, starts: Array, steps: int, job: Job) -> Array:
-    found = minimise(
-        term, starts.swapaxes(1, 2), job, steps=steps, tolerance=TOLERANCE, stage=STAGE
-    )
-    return found.best().T

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..constraining.system import System
 from ..runtime.job import Job
 from ..solving import Layout
 from .aligning import aligned, components_onto
-from .descent import STAGE, Energies, descend_step, descend_still, descend_together
+from .descent import STAGE, Descent
 from .roster import Roster
 
 # The next three hold at a stability of 0.5, and benchmarks/series.py measures them.
@@ -60,6 +61,7 @@ ROUGH_STEPS = 60
 
 def steadied(
     free: Sequence[Layout],
+    systems: Sequence[System] | None,
     roster: Roster,
     stability: float,
     *,
@@ -69,33 +71,32 @@ def steadied(
     job: Job,
 ) -> Array:
     """(rows, dim), in multiples of `unit`. Components may still lie on top of each other."""
-    independent = aligned(free, roster, range(len(free))) / unit
+    independent = aligned(free, systems, roster).T / unit
     if stability < LEAST_STABILITY or not len(roster.moves[0]):
-        return independent
+        return independent.T
     plan = PLANS[effort]
-    problems = [result.problem for result in free]
-    energies = Energies(problems, roster, free[0].dim, unit, job)
+    descent = Descent(free, systems, roster, unit, job)
     odds = stability / (1 - stability) if stability < 1 else np.inf
     firmness = odds**ODDS_POWER
 
     # The middles of equal parts of the series.
     origins = np.unique((np.arange(plan.chains) + 0.5) * len(free) // plan.chains).astype(int)
     part = job.part(STARTS_SHARE / (len(origins) + 1))
-    shake = SHAKE * rng.normal(size=independent.shape)
+    shake = SHAKE * rng.normal(size=independent.T.shape).T
     in_chain = min(USUAL_STRENGTH * firmness, STRONGEST_IN_CHAIN)
     starts = [
-        _chain(energies, free, independent + shake, origin, in_chain, part) for origin in origins
+        _chain(descent, free, independent + shake, origin, in_chain, part) for origin in origins
     ]
     starts.append(independent)
     rest = job.part(1 - STARTS_SHARE)
     if stability == 1:
-        return descend_still(energies, np.array(starts), plan.steps, rest)
-    starts.append(descend_still(energies, np.array(starts[-2:]), ROUGH_STEPS, part))
-    return _balanced(energies, starts, independent, firmness, plan.steps, rest)
+        return descent.still(np.array(starts), plan.steps, rest, is_final=True).T
+    starts.append(descent.still(np.array(starts[-2:]), ROUGH_STEPS, part, is_final=False))
+    return _balanced(descent, starts, independent, firmness, plan.steps, rest).T
 
 
 def _balanced(
-    energies: Energies,
+    descent: Descent,
     starts: list[Array],
     independent: Array,
     firmness: float,
@@ -103,11 +104,11 @@ def _balanced(
     job: Job,
 ) -> Array:
     """Descend on all steps, and adjust the strength. `firmness` is 1 at the usual stability."""
-    before, after = energies.roster.moves
+    before, after = descent.roster.moves
 
     def energy_and_movement(coords: Array) -> tuple[float, float]:
-        totals = energies.total.values(coords.T[None], job)
-        return totals[0], np.linalg.norm(coords[after] - coords[before], axis=1).mean()
+        totals = descent.total.values(coords[None], job)
+        return totals[0], np.linalg.norm(coords[:, after] - coords[:, before], axis=0).mean()
 
     free_energy, free_movement = energy_and_movement(independent)
     strength = USUAL_STRENGTH * firmness
@@ -115,7 +116,9 @@ def _balanced(
     tried = starts
     found: list[tuple[float, Array]] = []
     while len(found) < ROUNDS:
-        coords = descend_together(energies, np.array(tried), strength, steps, job.part(1 / ROUNDS))
+        coords = descent.together(np.array(tried), strength, steps, job.part(1 / ROUNDS))
+        if coords is None:  # the conditions trapped it, but the separate layouts meet them
+            coords = independent
         energy, movement = energy_and_movement(coords)
         # Both shares are multiplied by both denominators, either of which may be 0.
         spent = (energy - free_energy) * free_movement
@@ -139,16 +142,16 @@ def _balanced(
 
 
 def _chain(
-    energies: Energies,
+    descent: Descent,
     free: Sequence[Layout],
-    coords: Array,
+    start: Array,
     origin: int,
     strength: float,
     job: Job,
 ) -> Array:
-    """Keep the `origin` step of `coords`, and adapt it to each later and each earlier step."""
-    roster = energies.roster
-    coords = coords.copy()
+    """Keep the `origin` step of `start`, and adapt it to each later and each earlier step."""
+    roster = descent.roster
+    coords = start.T.copy()
     last_seen = np.full((len(roster.labels), coords.shape[1]), np.nan)
     for direction in range(origin + 1, len(free)), range(origin - 1, -1, -1):
         last_seen[roster.nodes[roster.spans[origin]]] = coords[roster.spans[origin]]
@@ -158,11 +161,10 @@ def _chain(
             is_known = ~np.isnan(target[:, 0])
             if is_known.any():
                 membership = free[step].problem.objective.membership
-                start = components_onto(coords[span], membership, target)
-                start[is_known] = target[is_known]
+                moved = components_onto(coords[span], membership, target)
+                moved[is_known] = target[is_known]
                 part = job.part(1 / len(free))
-                coords[span] = descend_step(
-                    energies, step, start, is_known, strength, ROUGH_STEPS, part
-                )
+                found = descent.one_step(step, moved.T, is_known, strength, ROUGH_STEPS, part)
+                coords[span] = found.T
             last_seen[roster.nodes[span]] = coords[span]
-    return coords
+    return coords.T

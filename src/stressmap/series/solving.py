@@ -10,24 +10,26 @@ from typing import Any
 
 import numpy as np
 
-from ..aliases import Effort, Seed
-from ..api import Input, as_problem
+from ..aliases import Effort, Loss, Path, Positions, Scaling, Seed, Ties
+from ..api import Input, model_of, positions, settings_of
 from ..arrays import Array
-from ..errors import InputError, TooLargeError, counted, note, whole_number
-from ..methods import resolve
-from ..methods.auto.all_pairs import checked_effort
+from ..constraining import Constraint
+from ..constraining.system import System, checked_constraints
+from ..errors import InputError, TooLargeError, counted, note
+from ..methods.core.task import Anchors
 from ..problem import Problem
-from ..problem.variants import with_scaling
-from ..refining.many import lay_out_many
-from ..refining.pipeline import Model, Settings
+from ..problem.variants import RATIO
+from ..refining.constrained import require_constrainable
+from ..refining.many import lay_out_many, naming
+from ..refining.pipeline import Model, Settings, checked
+from ..refining.results import refined
 from ..runtime import memory
 from ..runtime.job import Job, start_job
 from ..runtime.progress import Callback
-from ..runtime.seeds import random_entropy
 from ..solving import Layout
 from ..solving.energy_function import usual_length
-from ..solving.scoring import measure
-from .arranging import arranged, has_overlaps
+from .arranging import Bodies, arranged, has_overlaps
+from .everyone import by_step, everyone_of, note_on_absences
 from .roster import Roster
 from .search import PLANS, steadied
 
@@ -60,6 +62,11 @@ def layout_series(
     threads: int | None = None,
     time_limit: float | None = None,
     progress: bool | Callback | None = None,
+    pinned: Layout | Positions | Path | None = None,
+    constraints: Constraint | Iterable[Constraint] | None = None,
+    scaling: Scaling = RATIO,
+    ties: Ties = "primary",
+    loss: Loss = "squared",
 ) -> list[Layout]:
     """Lay out a network or a matrix that changes, so that nodes move only as far as they must.
 
@@ -87,6 +94,18 @@ def layout_series(
         Seconds, for all steps together, after which the best series so far is returned.
     progress : bool or callable, optional
         As in `layout`, for all steps together.
+    pinned : Layout, mapping, DataFrame, array-like or path, optional
+        Where some nodes must be at every step that has them, as in `layout`. An array has a row
+        for each node of any step, in order of first appearance.
+    constraints : Constraint or list of them, optional
+        What every step must meet. One that names a node is left out where that node is absent.
+        They take up to 20,000 nodes in all steps together.
+    scaling : {"ratio", "interval", "ordinal"}, default "ratio"
+        As in `layout`. Each step has a regression of its own.
+    ties : {"primary", "secondary"}, default "primary"
+        As in `layout`.
+    loss : {"squared", "robust"}, default "squared"
+        As in `layout`. Each step has outliers of its own.
 
     Returns
     -------
@@ -98,7 +117,8 @@ def layout_series(
     Raises
     ------
     InputError
-        If an input or an argument is bad, or a step has a label twice.
+        If an input or an argument is bad, a step has a label twice, or the constraints cannot
+        be met.
     TooLargeError
         If there are over 2,000 steps, over 20,000 nodes in a step, or over 250 million pairs of
         connected nodes in all steps together.
@@ -127,32 +147,29 @@ def layout_series(
     """
     started = time.perf_counter()
     stability = checked_stability(stability)
-    dim = whole_number("dim", dim)
-    method = resolve("auto").at_effort(checked_effort(effort))
-    entropy = random_entropy(seed)
-    names, problems = _steps(inputs)
-    _require_size(problems, dim, effort)
+    search = settings_of(dim, "auto", effort, None, seed)
+    names, models = _steps(inputs, scaling, ties, loss)
+    problems = [model.problem for model in models]
+    _require_size(problems, search.dim, effort)
     roster = Roster.of([problem.labels for problem in problems], names)
     notes = _notes_on_strangers(roster, names)
+    constraints = checked_constraints(constraints)
+    if problems and (constraints or pinned is not None):
+        models, absences = _held(models, roster, names, search.dim, pinned, constraints)
+        notes += absences
+    models = [checked(model, search) for model in models]
     with start_job(threads, progress, time_limit) as job:
         if not problems:
             return []
-        free = lay_out_many(
-            list(map(Model, problems)),
-            [f"step {name!r}" for name in names],
-            Settings(dim, method, effort, None, entropy),
-            job.part(FREE_SHARE),
-        )
-        lengths = [usual_length(problem) for problem in problems if problem.objective.largest > 1]
-        unit = float(np.median(lengths)) if lengths else 1.0
-        rng = np.random.default_rng(entropy)
-        rest = job.part(1 - FREE_SHARE)
-        coords = steadied(free, roster, stability, unit=unit, effort=effort, rng=rng, job=rest)
-        coords = arranged(coords, problems, roster, still=stability == 1)
-        if stability == 1 and has_overlaps(coords, problems, roster):
-            notes += (STILL_OVERLAPS,)
-        results = _scored(free, unit * coords, roster, job.part(0))
-    for message in dict.fromkeys([*notes, *(text for result in free for text in result.notes)]):
+        places = [f"step {name!r}" for name in names]
+        free = lay_out_many(models, places, search, job.part(FREE_SHARE))
+        results, overlaps = _together(free, roster, stability, search, job.part(1 - FREE_SHARE))
+    notes += overlaps
+    results = [
+        replace(result, notes=model.notes + result.notes)
+        for model, result in zip(models, results, strict=True)
+    ]
+    for message in dict.fromkeys([*notes, *(text for result in results for text in result.notes)]):
         note(message)
     settings = {"effort": effort, "time_limit": time_limit, "stability": stability}
     seconds = time.perf_counter() - started
@@ -162,6 +179,51 @@ def layout_series(
         )
         for name, result in zip(names, results, strict=True)
     ]
+
+
+def _held(
+    models: list[Model],
+    roster: Roster,
+    names: Sequence[Hashable],
+    dim: int,
+    pinned: Any,
+    constraints: tuple[Constraint, ...],
+) -> tuple[list[Model], tuple[str, ...]]:
+    """The steps with their own pins and constraints, and the notes on those that lack one."""
+    problems = [model.problem for model in models]
+    everyone = everyone_of(problems, roster)
+    pins = positions("pinned", pinned, everyone, dim, allow_unknown=False)[roster.nodes]
+    notes: tuple[str, ...] = ()
+    columns = []
+    for constraint in constraints:
+        require_constrainable(len(roster.nodes), " in all steps together")
+        columns.append(by_step(constraint, problems, roster, everyone))
+        notes += note_on_absences(constraint, columns[-1], roster, names)
+    held = []
+    for step, (model, span) in enumerate(zip(models, roster.spans, strict=True)):
+        own = tuple(rule for column in columns if (rule := column[step]) is not None)
+        anchors = None if np.isnan(pins[span]).all() else Anchors(np.nan * pins[span], pins[span])
+        held.append(model._replace(constraints=own, anchors=anchors))
+    return held, notes
+
+
+def _together(
+    free: list[Layout], roster: Roster, stability: float, search: Settings, job: Job
+) -> tuple[list[Layout], tuple[str, ...]]:
+    """From the layout of each step alone to the series, and its note if components overlap."""
+    problems = [result.problem for result in free]
+    lengths = [usual_length(problem) for problem in problems if problem.objective.largest > 1]
+    unit = float(np.median(lengths)) if lengths else 1.0
+    systems = None
+    if any(result.constraints or result.pins is not None for result in free):
+        systems = [System(own.constraints, own.problem, own.dim, own.pins) for own in free]
+    rng = np.random.default_rng(search.seed)
+    effort = search.effort
+    coords = steadied(free, systems, roster, stability, unit=unit, effort=effort, rng=rng, job=job)
+    bodies = Bodies.of(problems, systems, roster)
+    coords = arranged(coords, bodies, roster, still=stability == 1)
+    overlaps = stability == 1 and has_overlaps(coords, bodies, roster)
+    return _scored(free, unit * coords, roster, job.part(0)), (STILL_OVERLAPS,) * overlaps
 
 
 def checked_stability(stability: Any) -> float:
@@ -174,21 +236,19 @@ def checked_stability(stability: Any) -> float:
     return float(stability)
 
 
-def _steps(inputs: Any) -> tuple[list[Hashable], list[Problem]]:
-    """Their names and their problems."""
+def _steps(inputs: Any, scaling: str, ties: str, loss: str) -> tuple[list[Hashable], list[Model]]:
+    """Their names and their models."""
     is_one = isinstance(inputs, str | os.PathLike) or hasattr(inputs, "edges")
     if is_one or not isinstance(inputs, Iterable):
         raise InputError("layout_series takes a list of inputs; for one, use layout")
     names: list[Hashable] = []
-    problems = []
+    models = []
     for name, data in inputs.items() if isinstance(inputs, Mapping) else enumerate(inputs):
         require_step_count(len(names) + 1)
         names.append(name)
-        try:
-            problems.append(with_scaling(as_problem(data), "ratio", "primary"))
-        except InputError as error:
-            raise type(error)(f"step {name!r}: {error}") from None
-    return names, problems
+        with naming(f"step {name!r}"):
+            models.append(model_of(data, scaling, ties, loss, constraints=None))
+    return names, models
 
 
 def require_step_count(count: int) -> None:
@@ -242,20 +302,10 @@ def _scored(free: Sequence[Layout], coords: Array, roster: Roster, job: Job) -> 
     results = []
     for step, alone in enumerate(free):
         own = coords[roster.spans[step]].copy()
-        fit = measure(alone.problem, own, job)
+        if alone.pins is not None:  # the change of units has rounded them
+            own = np.where(np.isnan(alone.pins), own, alone.pins)
         moved = distances[roster.steps[after] == step]
         movement = float(moved.mean()) if len(moved) else 0.0
-        result = replace(
-            alone,
-            coords=own,
-            energy=fit.energy,
-            stress=fit.stress,
-            standard_error=fit.standard_error,
-            runs=[fit.energy],
-            method="series",
-            details={"movement": movement, "free_energy": alone.energy},
-            eigenvalues=None,
-            explained=None,
-        )
-        results.append(result)
+        details = {"movement": movement, "free_energy": alone.energy}
+        results.append(refined(replace(alone, method="series", details=details), own, job))
     return results

@@ -38,6 +38,9 @@ DEGENERATE = "the map is degenerate"
 FEW = 0.05
 DOMINANT = 0.5
 USUAL_LOAD = 5
+# The worst must be off by this share of the usual distance. Nearly flat data has smaller errors,
+# and those fall on a few near pairs too.
+GROSS = 0.25
 ADVICE = 'Check their values, or pass loss="robust" (--loss robust), which sets wrong pairs aside'
 
 
@@ -55,8 +58,7 @@ def caveats(problem: Problem, coords: Array, sums: Sums, pins: Array | None, job
     if not job.stopping:  # these may visit the pairs again
         notes += degeneracy(problem, coords, stress, job)
         notes += _far_items(problem, coords, stress, job)
-        if stress > NEGLIGIBLE_STRESS:
-            notes += _dominance(problem, coords, sums, job)
+        notes += _dominance(problem, coords, sums, job)
     return notes
 
 
@@ -185,13 +187,15 @@ def _dominance(problem: Problem, coords: Array, sums: Sums, job: Job) -> Iterato
     # With few distances for its coordinates, a map's error falls on few pairs anyway.
     if count < 1.5 * coords.size or problem.n < 8:
         return
+    gross = GROSS**2 * sums.target_norm / count
+    needed = ((DOMINANT + USUAL_LOAD * few / count) * sums.energy) ** 2 / few
     # This follows from the rule, and spares nearly every map a second pass over its pairs.
-    if not few * sums.squared_terms >= ((DOMINANT + USUAL_LOAD * few / count) * sums.energy) ** 2:
+    if not sums.squared_terms > max(needed, gross**2):
         return
     worst = _largest_terms(problem, coords / unit_of(problem), few, job)
     shares = np.cumsum(worst.weights) / sums.energy
     excess = shares - USUAL_LOAD * np.arange(1, len(shares) + 1) / count
-    if excess.max(initial=0) < DOMINANT:
+    if excess.max(initial=0) < DOMINANT or worst.weights[0] < gross:
         return
     # Those that are nearly as bad as the last one needed belong with it.
     last = worst.weights[np.argmax(excess >= DOMINANT)]

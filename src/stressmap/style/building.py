@@ -91,6 +91,10 @@ def _caption(result: Layout) -> str:
     """PCoA does not minimise the stress, and is judged by its axes' percentages."""
     if result.problem.kind == "graph" or result.explained is not None:
         return ""
+    return stress_caption(result)
+
+
+def stress_caption(result: Layout) -> str:
     about = "about " if result.estimated else ""
     warning = ", degenerate" if any(map(is_about_degeneracy, result.notes)) else ""
     return f"stress {about}{result.stress:.3f}{warning}"

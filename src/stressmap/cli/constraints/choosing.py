@@ -26,7 +26,7 @@ def chosen_constraints(flags: dict[str, Any], problem: Problem) -> list[Constrai
     elif flags["margin"] is not None:
         raise InputError("--margin applies only with --keep-together")
     is_placed = flags["radii"] is not None or flags["rings_by"] is not None
-    if flags["align"] is not None and (is_placed or _asks_for_flow(flags)):
+    if flags.get("align") is not None and (is_placed or _asks_for_flow(flags)):
         raise InputError("--align would undo the constraints; start from that map with --init")
     return constraints
 

@@ -6,6 +6,7 @@ import typer
 from typer import Argument, Option
 
 from .. import flags
+from ..constraints.flags import with_constraints
 from ..figures import flags as figure
 from ..flags import READING, output, solving
 from ..reporting import reporting
@@ -29,6 +30,7 @@ def _style_flags(
 @flags.with_reading
 @figure.with_paper
 @flags.adding(_style_flags)
+@with_constraints
 def series(
     context: typer.Context,
     sources: Annotated[
@@ -63,6 +65,10 @@ def series(
     ] = None,
     seed: Annotated[int, solving("The same seed gives the same maps.", "N")] = 0,
     threads: flags.Threads = None,
+    scaling: flags.Scaling = None,
+    ties: flags.Ties = None,
+    loss: flags.Loss = "squared",
+    pin: flags.Pin = None,
     quiet: flags.Quiet = False,
 ) -> None:
     """Map a network or a matrix that changes, and keep its nodes as still as they can be.
@@ -72,6 +78,7 @@ def series(
       stressmap series 2023.txt 2024.txt 2025.txt -o years.png
       stressmap series contacts.csv --time week --color community -o weeks.html
       stressmap series survey.csv --time year --metric bray --stability 0.3 -o places.csv
+      stressmap series calls.csv --time release --flow --pin fixed.csv -o calls.png
     """
     with reporting(quiet) as report:
         from .running import run_series
@@ -83,6 +90,10 @@ def series(
             "time_limit": time_limit,
             "seed": seed,
             "threads": threads,
+            "scaling": scaling or "ratio",
+            "ties": ties or "primary",
+            "loss": loss,
+            "pinned": pin,
         }
         run_series(
             sources, report, time=time, settings=settings, paths=outputs or [], flags=context.params

@@ -15,10 +15,11 @@ from ...series.solving import checked_stability, layout_series
 from ...solving import Layout
 from ...style.options import StyleOptions
 from ...writing.files import FIGURE_SUFFIXES, PICTURE_SUFFIXES, STANDARD_OUTPUT
+from ..constraints.choosing import chosen_constraints, directed_for_flow
 from ..figures.parsing import figsize_in_inches, style_options
 from ..interrupts import watching
 from ..reporting import Report
-from ..summary import describe_reading
+from ..summary import describe_outliers, describe_reading
 
 # The keywords of `write_series` that `StyleOptions` holds.
 STYLE = (
@@ -45,9 +46,10 @@ def run_series(
             "closer, or --length if it means farther"
         )
     for path in paths:
-        check_series_output(path, filter(None, [*sources, flags["nodes"]]))
+        check_series_output(path, filter(None, [*sources, flags["nodes"], flags["pin"]]))
     reading = Options(**{field.name: flags[field.name] for field in dataclasses.fields(Options)})
     problems = read_series(sources, time, reading)
+    problems = {name: directed_for_flow(flags, problem) for name, problem in problems.items()}
     largest = max(problems, key=lambda name: problems[name].n)
     report.say(f"{counted(len(problems), 'step')}: {listing(problems, most=6)}")
     report.say(f"the largest is {largest!r}:")
@@ -57,8 +59,9 @@ def run_series(
     looks |= {"dpi": flags["dpi"], "figsize": figsize_in_inches(flags["figsize"])}
     _check_pictures(problems, paths, options, dim, looks["dpi"], looks["figsize"])
 
+    constraints = chosen_constraints(flags, problems[largest])
     with watching(report) as watcher:
-        results = layout_series(problems, progress=watcher, **settings)
+        results = layout_series(problems, constraints=constraints, progress=watcher, **settings)
     _describe(results, report)
     # Coordinates first: if a picture fails, the work is saved.
     for path in sorted(paths, key=lambda path: Path(path).suffix.lower() in PICTURE_SUFFIXES):
@@ -105,6 +108,10 @@ def _describe(results: list[Layout], report: Report) -> None:
         f"stress {min(stresses):.3g} to {max(stresses):.3g}; energy {energy:.6g} in all, "
         f"against {free:.6g} for separate layouts"
     )
+    for result in results:
+        if result.outliers:
+            said = describe_outliers(result, result.details["kept_stress"])
+            report.say(f"at {result.settings['step']!r}, {said}")
     if results[1:]:
         movement = np.mean([result.details["movement"] for result in results[1:]])
         report.say(f"a node moves {movement:.3g} from step to step, on average")

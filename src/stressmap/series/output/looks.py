@@ -14,11 +14,10 @@ from ...arrays import Array
 from ...errors import InputError
 from ...nodes.values import NodeAttributes, node_values
 from ...problem import Problem
-from ...problem.graphs import assemble
 from ...problem.links import Links
 from ...problem.nodes import as_list
 from ...solving.result import Layout
-from ...style.building import stand_in, style_of
+from ...style.building import stand_in, stress_caption, style_of
 from ...style.description import Edges, Legend, Nodes, Outline, Style
 from ...style.labels import choose_labels
 from ...style.nodes import node_colors
@@ -26,8 +25,10 @@ from ...style.options import StyleOptions
 from ...style.outlines import ellipse, hull
 from ...style.palettes import Palette
 from ...style.plane import projected
+from ...style.rings import outlined_groups, style_rings
 from ...style.sizes import LARGEST_DIAMETER, WIDEST, usual_diameter, usual_width
 from ...style.text import one_line
+from ..everyone import everyone_of, graph_of, step_links
 from ..roster import Roster
 
 
@@ -48,13 +49,17 @@ def series_looks(
     problems = [layout.problem for layout in layouts]
     roster = Roster.of([problem.labels for problem in problems], names)
     largest = max(problems, key=lambda problem: problem.n)
+    if options.groups is None:
+        options = replace(options, groups=_kept_together(layouts))
     if options.color is None and options.groups is None:
         options = replace(options, color=node_colors(largest, None, Palette()).title or False)
     if options.labels is None and choose_labels(largest, None) is None:
         options = replace(options, labels=False)
     stacked, by_row = _stacked(problems, roster, options)
     coords = np.concatenate([layout.coords for layout in layouts])
-    whole = replace(layouts[0], problem=stacked, coords=coords, sizes=None, explained=None)
+    whole = replace(
+        layouts[0], problem=stacked, coords=coords, sizes=None, explained=None, constraints=()
+    )
     style = _sized_for(style_of(whole, replace(by_row, labels=False)), problems, largest)
 
     steps = []
@@ -68,11 +73,26 @@ def series_looks(
             edges=None if style.edges is None else _some_edges(style.edges, span),
             outlines=_some_outlines(style, span, projected(layout.coords)),
             title=f"step {name}" if list(names) == list(range(len(names))) else one_line(name),
-            caption=f"stress {layout.stress:.3f}" if is_judged else "",
+            caption=stress_caption(layout) if is_judged else "",
             legends=[],
+            rings=style_rings(layout),
         )
         steps.append(step)
     return Looks(roster, whole, style, steps)
+
+
+def _kept_together(layouts: Sequence[Layout]) -> Any:
+    """The classes of the steps' `Groups`: an attribute's name, values by label, or None."""
+    classes: dict[Hashable, Any] = {}
+    for layout in layouts:
+        by = outlined_groups(layout, None)
+        if isinstance(by, str):
+            return by
+        items = (
+            [None] * layout.problem.n if by is None else node_values(layout.problem, "by", by).items
+        )
+        classes |= dict(zip(layout.labels, items, strict=True))
+    return classes if any(own is not None for own in classes.values()) else None
 
 
 def check_series_options(problems: Mapping[str, Problem], options: StyleOptions, dim: int) -> None:
@@ -89,7 +109,7 @@ def _stacked(
         if not isinstance(getattr(options, name), str | Real | tuple | None):
             raise InputError(f"in a series, {name} must be an edge attribute's name or one value")
     links = _stacked_links(problems, roster)
-    everyone = _graph(roster.labels, Links(roster.nodes[links.ends]))
+    everyone = everyone_of(problems, roster)
     sizes = [problem.n for problem in problems]
     attributes = _joined([problem.attributes for problem in problems], sizes)
     has_edges = any(problem.edges is not None for problem in problems)
@@ -112,23 +132,14 @@ def _stacked(
         assert chosen is not None
         changes["labels"] = by_row(chosen.texts)
 
-    stacked = replace(_graph(by_row(roster.labels), links), attributes=attributes)
+    stacked = replace(graph_of(by_row(roster.labels), links), attributes=attributes)
     if not has_edges:
         stacked = replace(stacked, kind=problems[0].kind, edges=None)
     return stacked, replace(options, **changes)
 
 
-def _graph(labels: list[Hashable], links: Links) -> Problem:
-    parsed = assemble(labels, links, values=None, inverted=False)
-    return Problem(**parsed.finished("graph", weighting=None, node_weights=None, attributes=None))
-
-
 def _stacked_links(problems: Sequence[Problem], roster: Roster) -> Links:
-    no_edges = np.empty((0, 2), np.intp)
-    parts = [
-        problem.provenance.links or Links(no_edges if problem.edges is None else problem.edges)
-        for problem in problems
-    ]
+    parts = list(map(step_links, problems))
     ends = [
         part.ends.astype(np.intp) + span.start
         for part, span in zip(parts, roster.spans, strict=True)

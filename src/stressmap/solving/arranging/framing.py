@@ -78,10 +78,10 @@ def _arrange_around(
             )
             moving &= ~chosen
     coords = coords + shifts[membership]
-    return _pack_beside(coords, membership, moving, gap) if moving.any() else coords
+    return pack_beside(coords, membership, moving, gap) if moving.any() else coords
 
 
-def _pack_beside(coords: Array, membership: Array, moving: Array, gap: float) -> Array:
+def pack_beside(coords: Array, membership: Array, moving: Array, gap: float) -> Array:
     """Pack the `moving` components around the others, which stay as one block."""
     blocks = np.where(moving, np.cumsum(moving), 0)[membership]
     sizes = np.bincount(blocks)

@@ -1,0 +1,152 @@
+"""A series with scalings, pins and constraints, checked from the coordinates alone."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from helpers import apart, cloud, run
+from numpy.testing import assert_allclose
+from scipy.optimize import linprog
+from scipy.spatial import procrustes
+from scipy.spatial.distance import pdist
+
+import stressmap as sm
+from stressmap.series.descent import move_springs
+from stressmap.series.output.looks import series_looks
+from stressmap.series.roster import Roster
+from stressmap.style.options import StyleOptions
+
+TREE = list(nx.barabasi_albert_graph(24, 1, seed=1).edges)
+TREES = [nx.DiGraph(sorted(edge) for edge in TREE[:size]) for size in (14, 17, 20, 23)]
+WORLDS = [nx.connected_watts_strogatz_graph(18 + k, 4, 0.15, seed=k) for k in range(4)]
+STABILITIES = [0, 0.5, 1]
+
+
+def movement(results):
+    return np.mean([result.details["movement"] for result in results[1:]])
+
+
+def are_separable(first, second):
+    sides = np.vstack((np.c_[first, np.ones(len(first))], -np.c_[second, np.ones(len(second))]))
+    return linprog(np.zeros(3), sides, -np.ones(len(sides)), bounds=(None, None)).success
+
+
+@pytest.mark.parametrize("stability", STABILITIES)
+@pytest.mark.parametrize("scaling", ["ratio", "ordinal"])
+def test_a_flow_holds_at_every_step(stability, scaling):
+    results = sm.layout_series(TREES, stability, constraints=sm.Flow(gap=0.7), scaling=scaling)
+    for tree, result in zip(TREES, results, strict=True):
+        at = result.to_dict()
+        assert min(at[tail][1] - at[head][1] for tail, head in tree.edges) > 0.7 - 1e-8
+        assert result.energy == sm.energy(result.problem, result.coords)
+    assert (movement(results) == 0) == (stability == 1)
+
+
+@pytest.mark.parametrize("constraint", [sm.Flow(), sm.Radial(0), sm.Radial(by="degree")], ids=str)
+def test_stability_trades_energy_for_movement_under_constraints(constraint):
+    loose, usual = (sm.layout_series(TREES, own, constraints=constraint) for own in (0, 0.5))
+    assert movement(usual) < 0.8 * movement(loose)
+    assert sum(own.energy for own in usual) < 1.15 * sum(own.energy for own in loose)
+
+
+@pytest.mark.parametrize(
+    "constraint", [sm.Flow(), sm.Radial(0), sm.Radial(by="degree"), None], ids=str
+)
+def test_separate_steps_are_moved_onto_each_other_as_far_as_they_may_be(constraint):
+    """The same tree with its nodes in another order has the same map, in some other position."""
+    pins = None if constraint else {0: (3, 4)}
+    graph = nx.DiGraph([(0, 1), (1, 2), (2, 3), (0, 4), (4, 2), (1, 5), (5, 6), (6, 3)])
+    steps = [
+        nx.DiGraph(np.random.default_rng(k).permutation(graph.edges).tolist()) for k in range(5)
+    ]
+    assert movement(sm.layout_series(steps, 0, constraints=constraint, pinned=pins)) < 0.05
+
+
+@pytest.mark.parametrize("stability", STABILITIES)
+def test_groups_by_label_stay_apart_and_are_outlined(stability):
+    classes = {node: "ab"[node // 9 % 2] for node in range(21)}
+    results = sm.layout_series(WORLDS, stability, constraints=sm.Groups(classes), effort="fast")
+    for result in results:
+        is_a = np.array([classes[label] == "a" for label in result.labels])
+        assert are_separable(result.coords[is_a], result.coords[~is_a])
+    looks = series_looks(range(4), results, StyleOptions())
+    assert [len(step.outlines) for step in looks.steps] == [2] * 4
+
+
+def test_a_node_keeps_its_community():
+    results = sm.layout_series(WORLDS, constraints=sm.Groups("community"), effort="fast")
+    assert results[0].constraints[0].by == results[3].constraints[0].by[:18]
+
+
+def test_a_constraint_is_left_out_where_its_node_is_absent():
+    with pytest.warns(sm.Note, match="Radial is left out .* at 0, 1$"):
+        results = sm.layout_series([*WORLDS, nx.Graph()], constraints=sm.Radial(center=19))
+    for world, result in zip(WORLDS[2:], results[2:4], strict=True):
+        at = result.to_dict()
+        for node, hops in nx.shortest_path_length(world, 19).items():
+            assert np.linalg.norm(at[node] - at[19]) == pytest.approx(hops, abs=1e-7)
+    looks = series_looks(range(5), results, StyleOptions())
+    assert [bool(step.rings) for step in looks.steps] == [False, False, True, True, False]
+
+
+@pytest.mark.parametrize("stability", STABILITIES)
+def test_pins_hold_where_their_nodes_are_and_set_the_frame(stability):
+    pins = {19: (100, 50), 20: (101.5, np.nan)}
+    steps = [nx.union(world, nx.path_graph("xyz")) for world in WORLDS]
+    results = sm.layout_series(steps, stability, pinned=pins)
+    assert results[2].to_dict()[19].tolist() == results[3].to_dict()[19].tolist() == [100, 50]
+    assert results[3].to_dict()[20][0] == 101.5
+    free = sm.layout_series(steps, stability)
+    assert sum(own.energy for own in results) < 1.1 * sum(own.energy for own in free)
+    for result in results:
+        assert np.linalg.norm(result.coords[:-3].mean(axis=0) - [100, 50]) < 5
+        assert apart(result.coords[:-3], result.coords[-3:])
+
+
+def test_an_ordinal_series_recovers_points_that_drift():
+    truths = [cloud(30, 2) + 0.05 * step * cloud(30, 2, seed=1) for step in range(4)]
+    steps = [sm.Problem.from_distances(pdist(points) ** 3) for points in truths]
+    results = sm.layout_series(steps, 0.2, scaling="ordinal")
+    for points, result in zip(truths, results, strict=True):
+        assert procrustes(points, result.coords)[2] < 2e-3 and result.problem.scaling == "ordinal"
+    assert movement(results) < 0.1 * results[0].coords.std()
+
+
+def test_a_step_that_would_collapse_stays_partly_metric():
+    points = cloud(24, 6) + 12 * np.eye(6)[np.arange(24) % 3]
+    with pytest.warns(sm.Note, match="collapsed"):
+        results = sm.layout_series([sm.Problem.from_points(points)] * 2, scaling="ordinal")
+    assert pdist(results[1].coords[::3]).mean() > 0.3 * pdist(points[::3]).mean()
+
+
+def test_refusals():
+    with pytest.raises(sm.InputError, match="'ghost', which is not a node"):
+        sm.layout_series(WORLDS, pinned={"ghost": (0, 0), 1: (0, 0)})
+    with pytest.raises(sm.InputError, match="'ghost', which is not a node"):
+        sm.layout_series(WORLDS, constraints=sm.Separation(0, "ghost", "x", 1))
+    with pytest.raises(sm.InputError, match="step 1: a flow needs a directed graph"):
+        sm.layout_series([TREES[0], WORLDS[0]], constraints=sm.Flow())
+    with pytest.raises(sm.InputError, match=r"at stability 1, and then .* contradict"):
+        sm.layout_series([TREES[0], TREES[0].reverse()], 1, constraints=sm.Flow())
+    with pytest.raises(sm.InputError, match="at stability 1, and then no map was found"):
+        sm.layout_series(WORLDS, 1, constraints=sm.Radial(0), effort="fast")
+    with pytest.raises(sm.InputError, match="20,000 nodes in all steps together"):
+        sm.layout_series([nx.path_graph(101)] * 200, constraints=sm.Radial(0))
+
+
+def test_the_spring_across_an_absence_is_weaker():
+    roster = Roster.of(["ab", "a", "ab"], range(3))
+    springs = move_springs(roster, np.ones(5), strength=1)
+    assert_allclose(springs.stiffness, [1, 0.5, 2, 1, 0.5])
+
+
+def test_the_command(file):
+    rows = [f"{step},n{a},n{b}\n" for step, tree in enumerate(TREES) for a, b in tree.edges]
+    table = file("".join(["week,source,target\n", *rows]))
+    pins = file("label,x,y\nn0,5,7\n", "pins.csv")
+    done = run("series", table, "--time", "week", "--flow", "--pin", pins, "--scaling", "interval")
+    at = {tuple(row[:2]): row[2:] for row in (line.split(",") for line in done.stdout.splitlines())}
+    for step, tree in enumerate(TREES):
+        assert at[str(step), "n0"] == ["5.0", "7.0"]
+        heights = {node: float(at[str(step), f"n{node}"][1]) for node in tree}
+        assert all(heights[tail] > heights[head] for tail, head in tree.edges)
+    assert "choose from" in run("series", table, "--time", "week", "--scaling", "rank").stderr
