@@ -96,6 +96,14 @@ def test_the_energy_on_bins_is_that_of_the_exact_regression(scaling, ties):
     assert binned == pytest.approx(exact, rel=5e-4)
 
 
+def test_a_map_of_almost_no_size_has_the_energy_of_a_point():
+    task = prepared_task(messy(150, "absolute")[0]).task
+    with start_job() as job:
+        term = BinnedStress(task, Fit("ordinal"), job)
+        values = term.values(1e-20 * cloud(150, 2).T[None], job)
+    assert values == pytest.approx(term.norm, rel=1e-3)
+
+
 @pytest.mark.parametrize(("scaling", "ties"), KINDS)
 @pytest.mark.parametrize(("n", "weighting"), [(520, "absolute"), (521, "relative")])
 def test_a_large_map_is_scored_exactly(n, weighting, scaling, ties):

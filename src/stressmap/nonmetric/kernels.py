@@ -167,6 +167,7 @@ def binned_kernel(dim: int, real: Any) -> Any:
                 cell = uint64(bins[uint64(row), k])
                 if has_ranges:
                     cell = uint64(np.int64(cells[cell, 0] + own_length * cells[cell, 1]))
+                    cell = min(cell, uint64(len(sums) - 1))  # a trial step may overflow
                 sums[cell, 0] += own_weight
                 sums[cell, 1] += own_weight * own_length
         return energy

@@ -183,7 +183,9 @@ class BinnedStress(Term):
             task.weight_power,
             self._bin_ring,
         )
-        cells = self.bins.cell_lines(longest=float(np.linalg.norm(np.ptp(pairs[0], axis=1))))
+        # The kernel gives even two points that coincide a tiny length.
+        longest = float(np.linalg.norm(np.ptp(pairs[0], axis=1))) + 1e-12
+        cells = self.bins.cell_lines(longest)
         unused = np.zeros(1, real)
         ranges = (unused, unused) if curve is None else (curve.lows, curve.highs)
         stretch = 1.0 if curve is None else self.stretch(curve)
