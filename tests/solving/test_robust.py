@@ -135,6 +135,30 @@ def test_an_ordinary_fit_names_the_pairs_that_dominate_it(n, scaling):
     assert not sm.layout(sm.Problem.from_distances(with_typos(n, {})), scaling=scaling).notes
 
 
+def test_right_distances_that_are_drawn_badly_get_no_note():
+    slab = pdist(cloud(420, 3) * [3, 2, 0.3])
+    assert not sm.layout(sm.Problem.from_distances(np.where(slab > 4, np.nan, slab))).notes
+    weighted = sm.Problem.from_distances(with_typos(60, {}), node_weights=[300] * 4 + [1] * 56)
+    assert not sm.layout(weighted).notes
+
+
+def test_a_distance_that_is_far_too_short_gets_the_note_in_any_component():
+    distances = np.full((50, 50), np.nan)
+    distances[:10, :10] = with_typos(10, {})
+    first, second = divmod(with_typos(40, {}).argmax(), 40)
+    distances[10:, 10:] = with_typos(40, {(first, second): 0.1})
+    with pytest.warns(sm.Note):
+        notes = sm.layout(sm.Problem.from_distances(distances)).notes
+    assert f"bend a map: {min(first, second) + 10} to {max(first, second) + 10}." in notes[0]
+
+
+def test_a_rectangle_has_no_triangles_and_gets_the_note():
+    table = cdist(cloud(30, 2), cloud(10, 2, seed=1))
+    table[5, 2] += 4
+    with pytest.warns(sm.Note, match="from 1 of 300 pairs"):
+        sm.layout(sm.Problem.from_rectangle(table))
+
+
 def test_a_typo_among_the_cities(shared):
     cities = read(shared / "matrices/eurodist.csv")
     distances = cities.distances()

@@ -197,6 +197,8 @@ def _dominance(problem: Problem, coords: Array, sums: Sums, job: Job) -> Iterato
     excess = shares - USUAL_LOAD * np.arange(1, len(shares) + 1) / count
     if excess.max(initial=0) < DOMINANT or worst.weights[0] < gross:
         return
+    if _fits_its_triangles(problem, worst.first[0], worst.second[0]):
+        return
     # Those that are nearly as bad as the last one needed belong with it.
     last = worst.weights[np.argmax(excess >= DOMINANT)]
     size = int(np.count_nonzero(worst.weights > last / 4))
@@ -205,6 +207,21 @@ def _dominance(problem: Problem, coords: Array, sums: Sums, job: Job) -> Iterato
         f"{min(shares[size - 1], 1):.0%} of the energy comes from {size:,} of "
         f"{counted(count, 'pair')}, and wrong distances bend a map: {names}. {ADVICE}"
     )
+
+
+def _fits_its_triangles(problem: Problem, first: int, second: int) -> bool:
+    """Such a distance is drawn badly for want of more axes, or by a weak method."""
+    membership = problem.objective.membership
+    nodes = np.flatnonzero(membership == membership[first])
+    ends = np.searchsorted(nodes, sorted((first, second)))
+    rows = problem.objective.source.subset(nodes).rows(ends).distances
+    distance = rows[0, ends[1]]
+    sides = np.delete(rows, ends, axis=1)
+    sides = sides[:, (sides >= 0).all(axis=0)]
+    if not sides.size:  # as in a rectangle
+        return False
+    excess = np.maximum(distance - sides.sum(axis=0), abs(sides[0] - sides[1]) - distance)
+    return bool(excess.max() < GROSS * np.median(sides))
 
 
 def pair_names(problem: Problem, rows: Array, most: int) -> str:
