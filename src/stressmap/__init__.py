@@ -1,4 +1,4 @@
-"""Maps whose distances are as true as possible: Kamada-Kawai layout and metric MDS.
+"""Maps whose distances are as true as possible: Kamada-Kawai layout, MDS and NMDS.
 
 Start with `layout`. It takes a graph, a file's path or a `Problem`, and returns a `Layout`:
 

@@ -93,7 +93,8 @@ EXCEPTIONS = (
         ("an effort",),
         ("a fixed method",),
         NOTED,
-        "the effort does not change this method; only auto and sparse follow it",
+        "the effort does not change this method; only auto and sparse follow it, unless they "
+        "were given one of their own",
     ),
     Limit(
         ("placing",),

@@ -112,7 +112,8 @@ def test_effort_reaches_auto_in_a_chain_unless_it_has_its_own():
     tree = PROBLEMS["tree"]()
     fast = sm.layout(tree, effort="fast").coords
     assert_array_equal(sm.layout(tree, method=["auto"], effort="fast").coords, fast)
-    assert_array_equal(sm.layout(tree, method=Auto("fast"), effort="best").coords, fast)
+    with pytest.warns(sm.Note, match="one of their own"):
+        assert_array_equal(sm.layout(tree, method=Auto("fast"), effort="best").coords, fast)
 
 
 def test_davis_reaches_the_papers_best_on_nine_seeds_in_ten():

@@ -471,7 +471,9 @@ def test_fast_halves_the_pivots_and_a_level_overrules_the_effort():
         method = SparseSGD(epochs=1, level=level)
         return sm.layout(problem, method=method, effort=effort).details["pivots"]
 
-    assert pivots("fast") == pivots("best", level="fast") == pivots("normal") / 2
+    with pytest.warns(sm.Note, match="one of their own"):
+        overruled = pivots("best", level="fast")
+    assert pivots("fast") == overruled == pivots("normal") / 2
 
 
 def test_held_nodes_stay_and_all_others_move():

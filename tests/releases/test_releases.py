@@ -70,7 +70,11 @@ def test_the_manuals_examples(blocks, tmp_path, monkeypatch):
 def test_json_layouts(release, name, arguments):
     source, saved = ROOT / arguments.split()[0], release / f"layout-{name}.json"
     found = json.loads(run("score", source, saved, "--json").stdout)
-    assert found["stress"] == pytest.approx(recorded(release, f"layout-{name}")["stress"])
+    stress = recorded(release, f"layout-{name}")["stress"]
+    if "ordinal" in arguments:  # those releases scored it at its own size, and not at its best
+        assert 0.9999 * stress < found["stress"] <= stress
+    else:
+        assert found["stress"] == pytest.approx(stress)
 
 
 def test_pickles(release, tmp_path):

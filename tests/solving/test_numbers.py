@@ -186,9 +186,9 @@ def test_half_a_million_nodes_are_refused_before_any_work(needy, monkeypatch):
         assert not reports
 
 
-@pytest.mark.parametrize("frugal", ["sparse", "classical"])
+@pytest.mark.parametrize("frugal", [sm.methods.SparseSGD(level="fast"), "classical"])
 def test_methods_without_all_pairs_work_at_that_size(frugal):
-    result = sm.layout(from_points(cloud(500_000, 2)), method=frugal, effort="fast")
+    result = sm.layout(from_points(cloud(500_000, 2)), method=frugal)
     assert result.estimated and result.stress < 1e-6
 
 

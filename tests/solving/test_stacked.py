@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial import procrustes
 
 import stressmap as sm
-from stressmap.solving import many
+from stressmap.refining import many
 
 
 def mixed_problems(n):

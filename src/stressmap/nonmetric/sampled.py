@@ -16,7 +16,7 @@ from ..methods.core.procrustes import moved_onto, superimposed
 from ..methods.core.task import Anchors, Task
 from ..methods.sparse.epochs import WARM_HEAT, Aims, cool, plain
 from ..methods.sparse.first_layout import beside_sample, coarse_task
-from ..methods.sparse.sparse_sgd import MOST_SAMPLED, SparseSGD
+from ..methods.sparse.sparse_sgd import MOST_SAMPLED, SparseSGD, budget_of, epochs_of, partners_of
 from ..methods.wrappers.starts import sampled_start
 from ..runtime.job import Job
 from .terms import BinnedStress, Fit, ListStress
@@ -32,8 +32,8 @@ def from_sample(
 ) -> Array:
     """(1, dim, n). `solver` says how much to sample, and `on_sample` scales the sample."""
     held = task.held()
-    size = solver.budget.coarse * (1 if job.stopping else MOST_SAMPLED)
-    partners = solver.partners(held, size, rng, job.part(0.2))
+    size = budget_of(solver).coarse * (1 if job.stopping else MOST_SAMPLED)
+    partners = partners_of(solver, held, size, rng, job.part(0.2))
     coarse = coarse_task(partners, size)
     if coarse is None:
         return solver.run(held, None, rng, job)
@@ -59,7 +59,7 @@ def from_sample(
     drawn = term.pairs.drawn(sample.T)
     pulling = max(np.mean(curve.at(term.pairs.distances, drawn) != drawn), 0.01)
     # The start is close, so half the epochs do, unless few pairs pull and their noise is larger.
-    epochs = plain(math.ceil(solver.epochs_for(task) * min(0.5 / pulling**0.5, 1.5)), WARM_HEAT)
+    epochs = plain(math.ceil(epochs_of(solver, task) * min(0.5 / pulling**0.5, 1.5)), WARM_HEAT)
     schedule = [epoch._replace(heat=epoch.heat / pulling) for epoch in epochs]
     aims = Aims(curve.finite(np.float32).ranges, term.stretch(curve))
     return cool(partners, x, None, schedule, rng, job.part(0.6), aims)[None]

@@ -138,31 +138,12 @@ class SparseSGD(Method):
         """On the same sample for every restart. NaN after a stop."""
         return _totals(task, coords[0], job)[:1]
 
-    @property
-    def budget(self) -> Budget:
-        return BUDGETS[self.level or "normal"]
-
-    def epochs_for(self, task: Task) -> int:
-        return self.epochs or _usual_epochs(task, self.budget)
-
-    def partners(self, task: Task, size: int, rng: np.random.Generator, job: Job) -> Partners:
-        """With a sample of `size` nodes to lay out first. In a graph the pivots are that sample."""
-        source = task.source
-        assert source is not None
-        count = task.details[0]["pivots"] = self._pivot_count(task)
-        if isinstance(source, GraphSource):
-            return Pivots(task, source, count, rng, job)
-        return RandomPartners(task, source, count, coarse=size, rng=rng)
-
-    def _pivot_count(self, task: Task) -> int:
-        return min(self.pivots or _usual_pivots(task, self.budget), task.n)
-
     def run(self, task: Task, start: Array | None, rng: np.random.Generator, job: Job) -> Array:
-        size = _sample_size(task, self.budget, self._pivot_count(task))
+        size = _sample_size(task, budget_of(self), _pivot_count(self, task))
         is_graph = isinstance(task.source, GraphSource)
         if is_graph:  # finding its pivots' rows is half of the work
             job = job.part(0.5)
-        partners = self.partners(task, size, rng, job)
+        partners = partners_of(self, task, size, rng, job)
         if start is None:
             first = first_layout(partners, size, rng, job.part(0.1))
         else:
@@ -172,7 +153,7 @@ class SparseSGD(Method):
             job.advance("sparse", 0.9)  # steps would only add noise to the shortest distances
             return x[None]
 
-        epochs = self.epochs_for(task)
+        epochs = epochs_of(self, task)
         is_warm = start is not None
         schedule = plain(epochs, WARM_HEAT) if is_warm else _schedule(epochs, first, is_graph)
         x = cool(partners, x, first.held, schedule, rng, job.part(0.9))
@@ -183,6 +164,30 @@ class SparseSGD(Method):
             if drawn_norm > 0:  # not after a stop, when it is NaN
                 x *= product / drawn_norm
         return x[None]
+
+
+def budget_of(solver: SparseSGD) -> Budget:
+    return BUDGETS[solver.level or "normal"]
+
+
+def epochs_of(solver: SparseSGD, task: Task) -> int:
+    return solver.epochs or _usual_epochs(task, budget_of(solver))
+
+
+def partners_of(
+    solver: SparseSGD, task: Task, size: int, rng: np.random.Generator, job: Job
+) -> Partners:
+    """With a sample of `size` nodes to lay out first. In a graph the pivots are that sample."""
+    source = task.source
+    assert source is not None
+    count = task.details[0]["pivots"] = _pivot_count(solver, task)
+    if isinstance(source, GraphSource):
+        return Pivots(task, source, count, rng, job)
+    return RandomPartners(task, source, count, coarse=size, rng=rng)
+
+
+def _pivot_count(solver: SparseSGD, task: Task) -> int:
+    return min(solver.pivots or _usual_pivots(task, budget_of(solver)), task.n)
 
 
 def _schedule(epochs: int, first: FirstLayout, is_graph: bool) -> list[Epoch]:
