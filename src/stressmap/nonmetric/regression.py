@@ -62,16 +62,18 @@ class Regression:
     def _fit_primary(self, drawn: Array) -> Array:
         """Kruskal's primary treatment: tied pairs may take the order in which they are drawn."""
         tied = self._tied_pairs
-        rows = np.arange(len(drawn))[:, None]
         # These keys sort by block, and within a block by drawn distance.
-        keys = drawn[:, tied] + 2 * drawn.max(axis=1, keepdims=True) * self._tied_blocks
-        order = tied[np.argsort(keys, axis=1)]
+        keys = drawn.take(tied, axis=1) + 2 * drawn.max(axis=1, keepdims=True) * self._tied_blocks
+        # Indices into the flattened arrays are twice as fast as pairs of indices.
+        row_starts = drawn.shape[1] * np.arange(len(drawn))[:, None]
+        places = row_starts + tied
+        sources = row_starts + tied.take(np.argsort(keys, axis=1))
         values = drawn.copy()
-        values[:, tied] = drawn[rows, order]
         weights = np.tile(self.weights, (len(drawn), 1))
-        weights[:, tied] = self.weights[order]
+        values.ravel()[places] = values.take(sources)
+        weights.ravel()[places] = weights.take(sources)
         fitted = _isotonic(values, weights)
-        fitted[rows, order] = fitted[:, tied]
+        fitted.ravel()[sources] = fitted.take(places)
         return fitted
 
     def _fit_secondary(self, drawn: Array) -> Array:

@@ -79,12 +79,15 @@ class ListStress(Term):
         self.stiffness = pairs.node_sums(pairs.weights, n)
 
     def evaluate(self, x: Array, active: Array, job: Job) -> tuple[Array, Array]:
-        points = np.ascontiguousarray(x[active].swapaxes(1, 2))
-        drawn = np.empty((len(points), len(self.pairs.first)))
-        pair_lengths(points, self.pairs.first, self.pairs.second, drawn)
         energies = np.zeros(len(x))
         gradients = np.zeros(x.shape)
-        energies[active], gradients.swapaxes(1, 2)[active] = self._of_points(points, drawn)
+        count = len(self.pairs.first)
+        # Working arrays of this size stay in the cache, and the allocator reuses their memory.
+        for runs in chunks(np.flatnonzero(active), max(2**14 // count, 1)):
+            points = np.ascontiguousarray(x[runs].swapaxes(1, 2))
+            drawn = np.empty((len(runs), count))
+            pair_lengths(points, self.pairs.first, self.pairs.second, drawn)
+            energies[runs], gradients.swapaxes(1, 2)[runs] = self._of_points(points, drawn)
         return energies, gradients
 
     def _of_points(self, points: Array, drawn: Array) -> tuple[Array, Array]:
