@@ -113,6 +113,12 @@ def test_inputs_with_nothing_to_compare(matrix):
     assert sm.layout(sm.Problem.from_distances(matrix), loss="robust").outliers == ()
 
 
+def test_a_fit_that_is_stopped_says_so():
+    problem = sm.Problem.from_distances(survey(45)[1])
+    with pytest.warns(sm.Note, match="stopped before it found any wrong distance"):
+        assert sm.layout(problem, loss="robust", progress=lambda _: False).outliers == ()
+
+
 def test_refusals():
     with pytest.raises(sm.InputError, match="'squared', 'robust'"):
         sm.layout(sm.Problem.from_distances([1]), loss="huber")

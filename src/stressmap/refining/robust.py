@@ -24,6 +24,7 @@ MOST_PAIRS = 12_500_000
 BYTES_PER_PAIR = 200
 # The most maps that are made without the outliers of the one before.
 MOST_MAPS = 3
+STOPPED = "the robust fit was stopped before it found any wrong distance, so they may bend this map"
 
 
 def require_robust(problem: Problem) -> None:
@@ -55,6 +56,8 @@ def robust(problem: Problem, free_map: Callable[[Problem, Job], Layout], job: Jo
         result = free_map(without_pairs(problem, components, outliers), job.part(0.7 / MOST_MAPS))
         starts = [result]
     notes = [message for message in result.notes if not is_about_dominance(message)]
+    if job.stopping and not len(outliers):
+        notes.append(STOPPED)
     result = replace(result, notes=tuple(notes), outlier_rows=outliers)
     if not len(outliers):
         return replace(result, details={**result.details, "kept_stress": result.stress})
