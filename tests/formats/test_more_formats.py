@@ -83,7 +83,7 @@ def test_sif(file):
     assert problem.provenance.links.attributes["interaction"] == ["pp", "pp", "pp", "-1"]
     assert sm.read(file("gene a\tbinds to\tgene b\n", "a.sif")).labels == ["gene a", "gene b"]
     assert sm.read(file("a b\nb c\n", "a.sif")).n == 3
-    with pytest.warns(sm.Note, match="share their words"):
+    with pytest.warns(sm.Note, match="one set of ids.*--ends 1,3"):
         assert sm.read(file((HARD / "net.sif").read_text(), "a.txt")).n == 5
 
 

@@ -401,6 +401,22 @@ def place(
 
 
 @app.command()
+@flags.with_reading
+def inspect(context: typer.Context, source: flags.Input) -> None:
+    """Show how a file would be read, and the flags that change that.
+
+    \b
+    Examples:
+      stressmap inspect survey.csv
+      stressmap inspect survey.csv --skip 2 --gaps '*'
+    """
+    with reporting(quiet=False):
+        from .inspecting import run_inspect
+
+        run_inspect(source, context.params)
+
+
+@app.command()
 @with_paper
 @with_style
 def demo(context: typer.Context, outputs: flags.Outputs = None, quiet: flags.Quiet = False) -> None:

@@ -113,9 +113,19 @@ Conversion = Annotated[
     str | None,
     _reading(
         "How similarities become distances: one-minus, correlation, percent or max-minus. "
-        "Default: worked out.",
+        "Default: worked out. For a rectangle of titres: titres, or titres:1280 with a least "
+        "column basis.",
         "NAME",
     ),
+]
+Skip = Annotated[
+    str | None,
+    _reading("Leave out so many rows at the top, or the rows in a list such as 2,5-7.", "ROWS"),
+]
+Gaps = Annotated[str | None, _reading("More marks of a missing value, such as '*,-999'.", "LIST")]
+Long = Annotated[
+    str | None,
+    _reading("For points with a row for each item and feature: as in site,taxon,count.", "LIST"),
 ]
 Nodes = Annotated[
     str | None,
@@ -227,6 +237,7 @@ def _reading_flags(
     columns: Columns = None,
     exclude: Exclude = None,
     transpose: Transpose = False,
+    long: Long = None,
     missing: Missing = None,
     standardize: Standardize = False,
     conversion: Conversion = None,
@@ -236,6 +247,8 @@ def _reading_flags(
     weighting: Weighting = None,
     sheet: Sheet = None,
     header: Header = None,
+    skip: Skip = None,
+    gaps: Gaps = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     weights: Annotated[str | None, Option("--weights", "--weight", hidden=True)] = None,

@@ -32,7 +32,7 @@ def with_saved_flags(flags: dict[str, Any], stored: SavedCoordinates) -> dict[st
     """A flag that is not given is the one that the layout was made with."""
     reading = stored.facts.get("reading")
     saved = stored.facts | (reading if isinstance(reading, dict) else {})
-    if saved.get("kind") != "similarities":
+    if saved.get("kind") not in ("similarities", "rectangle"):
         saved["conversion"] = None  # for points it only describes other options
     completed = dict(flags)
     for option in dataclasses.fields(Options):

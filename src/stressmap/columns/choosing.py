@@ -63,7 +63,7 @@ def find_columns(names: Sequence[str], choice: Choice) -> list[int]:
     return list(dict.fromkeys(found))
 
 
-def as_choice(names: Sequence[str], columns: Iterable[int]) -> str:
+def as_choice(names: Sequence[str], columns: Iterable[int], *, quoted: bool = True) -> str:
     """What to type in a shell for these columns: their names if those are plain, else numbers."""
     columns = list(columns)
     are_plain = all(_NEEDS_NO_QUOTES.fullmatch(names[k]) for k in columns)
@@ -81,7 +81,7 @@ def as_choice(names: Sequence[str], columns: Iterable[int]) -> str:
             spans.append(f"{first}-{last}" if are_numbers else f"{first}:{last}")
         else:
             spans += map(str, numbers)
-    return shlex.quote(",".join(spans))
+    return shlex.quote(",".join(spans)) if quoted else ",".join(spans)
 
 
 def _names_another(names: Sequence[str], number: int) -> bool:

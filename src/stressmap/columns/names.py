@@ -158,11 +158,21 @@ def shared_stem(first: str, second: str) -> str | None:
     right = words(second)
     if len(left) < 2 or len(right) < 2:
         return None
-    if left[:-1] == right[:-1] and (left[-1], right[-1]) in END_SUFFIXES:
+    if left[:-1] == right[:-1] and (left[-1], right[-1]) in END_SUFFIXES + END_PREFIXES:
         return "".join(left[:-1])
     if left[1:] == right[1:] and (left[0], right[0]) in END_PREFIXES:
         return "".join(left[1:])
     return None
+
+
+def go_together(first: str, second: str) -> bool:
+    return bool(possible_end_columns([first, second]))
+
+
+def has_third(header: Sequence[str], first: str, second: str) -> bool:
+    """Whether two names such as item1 and item2 begin a longer series."""
+    stem = shared_stem(first, second)
+    return stem is not None and not {f"{stem}3", f"{stem}c"}.isdisjoint(map(plain_name, header))
 
 
 def _first_pair(names: list[str], known: list[tuple[str, str]]) -> tuple[int, int] | None:

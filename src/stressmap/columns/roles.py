@@ -46,6 +46,8 @@ OVERWHELMING_VARIANCE_SHARE = 0.999
 MOST_CLASSES = 20
 # Nor is one with fewer rows than this to a class, on average.
 SMALLEST_MEAN_CLASS = 3
+EARLIEST_YEAR = 1800
+LATEST_YEAR = 2100
 
 
 class Role(Enum):
@@ -255,6 +257,35 @@ def _numbers_the_rows(column: Column) -> Verdict | None:
     return None
 
 
+def _counts_the_columns(column: Column) -> Verdict | None:
+    """As numOtus does in mothur's tables."""
+    table = column.table
+    count = table.values[0, column.index]
+    if not column.is_whole or not 2 < count < table.values.shape[1] or len(table.values) < 2:
+        return None
+    if table.variances[column.index] or count != table.is_numeric[column.index + 1 :].sum():
+        return None
+    return Verdict(Role.LABEL, "counts the columns after it")
+
+
+def _looks_like_years(column: Column) -> Verdict | None:
+    """They do harm by their spread, or among counts by their size alone."""
+    table = column.table
+    if not column.is_whole or not EARLIEST_YEAR <= table.values[0, column.index] <= LATEST_YEAR:
+        return None
+    if column.distinct[0] < EARLIEST_YEAR or column.distinct[-1] > LATEST_YEAR:
+        return None
+    is_other = table.may_be_feature & (np.arange(len(table.names)) != column.index)
+    others = table.values[:, is_other]
+    if not others.size or (others >= EARLIEST_YEAR / 2).any():
+        return None
+    are_counts = table.is_whole[is_other].all() and (others == 0).any(axis=0).sum() > 1
+    is_harmful = are_counts or column.variance_share > HARMFUL_VARIANCE_SHARE
+    if not is_harmful or names.names_a_measure(column.name or ""):
+        return None
+    return Verdict(Role.CLASS, "looks like years", is_firm=False)
+
+
 def _looks_like_a_code(column: Column) -> Verdict | None:
     """A code that is taken for a feature does harm only if it outweighs the real ones."""
     if not column.is_whole or column.variance_share <= HARMFUL_VARIANCE_SHARE:
@@ -312,7 +343,13 @@ SINGLE_COLUMN_RULES: tuple[Rule, ...] = (
     _named_as_an_id,
     _numbers_the_rows,
 )
-RULES: tuple[Rule, ...] = (*SINGLE_COLUMN_RULES, _looks_like_a_code, _looks_like_a_class)
+RULES: tuple[Rule, ...] = (
+    *SINGLE_COLUMN_RULES,
+    _counts_the_columns,
+    _looks_like_a_code,
+    _looks_like_years,
+    _looks_like_a_class,
+)
 
 
 def judge_columns(table: Sample) -> list[Verdict]:

@@ -3,14 +3,16 @@
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+
 from ..columns.choosing import find_column
-from ..columns.names import value_kind
 from ..errors import InputError, listing
 from ..problem import Problem
 from ..problem.graphs import assemble
 from ..problem.matrices import square_or_condensed
 from ..problem.nodes import as_list, is_unknown
 from ..problem.parsed import Parsed
+from ..problem.partial import titres
 from ..problem.partial.bounds import parse_bounded
 from ..problem.partial.rectangles import parse_rectangle
 from ..problem.points import parse_points
@@ -24,7 +26,7 @@ from .options import Options
 
 def build(origin: Origin, kind: str, content: Content, options: Options) -> Problem:
     if isinstance(content, Rectangle):
-        parsed = parse_rectangle(content.values, content.senses, labels=None, names=content.names)
+        parsed = _parse_rectangle(origin, content, options)
         parsed.attributes |= content.attributes
         labels, attributes = _describe_nodes(origin, parsed, options)
     else:
@@ -62,6 +64,22 @@ def build(origin: Origin, kind: str, content: Content, options: Options) -> Prob
     if isinstance(content, Network) and content.dot_text is not None:
         return with_provenance(problem, dot_text=content.dot_text)
     return problem
+
+
+def _parse_rectangle(origin: Origin, content: Rectangle, options: Options) -> Parsed:
+    if not options.has_titres:
+        if titres.resemble_titres(content.values):
+            origin.note(
+                "the values were read as distances, but they double as titres do. If they are "
+                "titres, pass --conversion titres"
+            )
+        return parse_rectangle(content.values, content.senses, labels=None, names=content.names)
+    least = titres.least_basis(str(options.conversion))
+    values, senses, bases = titres.from_titres(content.values, content.senses, least, content.names)
+    origin.roles["bases"] = bases.tolist()
+    parsed = parse_rectangle(values, senses, labels=None, names=content.names)
+    parsed.conversion = titres.DESCRIPTION
+    return parsed
 
 
 def _describe_nodes(
@@ -115,11 +133,18 @@ def _assemble(origin: Origin, network: Network, labels: list[Hashable], options:
 
 
 def _note_unused_weights(origin: Origin, network: Network, name: str) -> None:
-    message = (
-        f"column {name!r} is not used, so every edge has length 1. Pass --length {name!r} "
-        f"if a larger value means farther, or --strength {name!r} if it means closer"
-    )
-    if "ends" in origin.roles and value_kind(name):
+    message = f"column {name!r} is not used, so every edge has length 1"
+    try:
+        values = np.asarray(_edge_values(network, name), float)
+    except (TypeError, ValueError):
+        values = np.array([np.nan])
+    if not (np.isfinite(values) & (values >= 0)).all():
+        message += ". It could give lengths only if each edge had a number that is not negative"
+    else:
+        message += f". Pass --length {name!r} if a larger value means farther"
+        if values.all():
+            message += f", or --strength {name!r} if it means closer"
+    if network.could_be_matrix:
         message += f". To map the pairs' own values and not paths, pass --value {name!r}"
     if network.other_values:
         message += f". The other columns of values are {listing(network.other_values)}"

@@ -31,6 +31,8 @@ class Network:
     """The values for a length or strength, if the reader has settled which they are."""
     other_values: list[str] = field(default_factory=list)
     """The edge attributes that could be lengths instead of `weights`."""
+    could_be_matrix: bool = False
+    """Whether `weights` are named as distances or similarities, and could be read as such."""
     defaults: dict[str, float] = field(default_factory=dict)
     """What the format says of an edge that lacks one of these attributes."""
     column_numbers: dict[str, str] = field(default_factory=dict)

@@ -5,16 +5,19 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from .advice import Advice, Refusal
 from .unpacking import SUFFIXES, check_size, unpacked
 
 STANDARD_INPUT = "-"
+STANDARD_INPUT_NAME = "standard input"
+SKIPPED = "named by --skip"
 # The bytes at a file's start by which its format is judged. More would see past a longer comment.
 OPENING = 2**16
 # The bytes that are searched for the zeros of UTF-16 without a byte order mark.
@@ -45,15 +48,25 @@ class Origin:
     unit: str = "line"
     roles: dict[str, Any] = field(default_factory=dict)
     """The columns that were read as the "labels", the "ends" and the "value", for the summary."""
+    format: str | None = None
+    left_out: dict[str, list[int]] = field(default_factory=dict)
+    """The lines that are not read as data, by the reason."""
+    tables: list[Any] | None = None
+    """If it is a list, each table that is judged is added, with its rows of header."""
 
     @property
     def suffix(self) -> str:
         path = Path(self.name.lower())
         return Path(path.stem).suffix if path.suffix in SUFFIXES else path.suffix
 
-    def error(self, message: str, line: int | None = None) -> InputError:
+    def error(
+        self, message: str, line: int | None = None, advice: Sequence[Advice] = ()
+    ) -> Refusal:
         place = "" if line is None else f", {self.unit} {line}"
-        return InputError(f"{self.name}{place}: {message}")
+        return Refusal(f"{self.name}{place}: {message}", advice)
+
+    def leave_out(self, lines: Iterable[int], reason: str) -> None:
+        self.left_out[reason] = list(map(int, lines))
 
     def note(self, message: str) -> None:
         self.notes.append(message)
@@ -96,6 +109,17 @@ class Document:
     def opening(self) -> str:
         return self.data[:OPENING].decode(errors="ignore")
 
+    def blank(self, spans: Sequence[range]) -> None:
+        """Empty these lines of decoded text, so that the others keep their numbers."""
+        lines = self.data.split(b"\n", min(max(span.stop for span in spans), len(self.data)))
+        numbers = [k for span in spans for k in range(span.start, min(span.stop, len(lines)))]
+        for number in numbers:
+            lines[number - 1] = bytearray()
+        self.origin.leave_out(numbers, SKIPPED)
+        self.data = bytearray(b"\n").join(lines)
+        if self.data.isspace():
+            raise self.origin.error("--skip leaves no data")
+
     def decode(self, encoding: str | None = None) -> None:
         """Make the data UTF-8, with one spelling of each accent and a newline after each line."""
         if encoding or not self.data.isascii() or b"\0" in self.data[:UTF16_SAMPLE]:
@@ -123,7 +147,7 @@ class Document:
 def load(path: str | os.PathLike[str]) -> Document:
     name = os.fspath(path)
     if name == STANDARD_INPUT:
-        name = "standard input"
+        name = STANDARD_INPUT_NAME
         data = bytearray(sys.stdin.buffer.read())
         check_size(name, len(data), len(data))
     else:
@@ -157,7 +181,8 @@ def _decoded(origin: Origin, data: bytearray, encoding: str | None) -> str:
     non_ascii = len(lenient) - len(lenient.encode("ascii", "ignore"))
     damaged = lenient.count("\ufffd")
     if non_ascii > 2 * damaged:  # most of them are valid UTF-8
-        raise origin.error("a damaged character in a UTF-8 file, or else pass --encoding", line)
+        advice = Advice("If the file has another encoding, name it, as in", {"encoding": "cp1252"})
+        raise origin.error("a damaged character in a UTF-8 file", line, [advice])
     origin.note(
         f"{origin.name} is not UTF-8 and was read as Windows-1252; if labels look wrong, name its "
         "code page with --encoding"

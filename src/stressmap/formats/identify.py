@@ -1,6 +1,7 @@
 """Which format a file is in: by its first bytes if they tell, and else by its name."""
 
 import re
+from collections.abc import Sequence
 
 from .document import Document
 from .edge_lists import adjacency_lists, dimacs, konect
@@ -48,8 +49,8 @@ SUFFIXES = {
 BINARY_SUFFIXES = {".npy", ".npz", ".xlsx", ".parquet"}
 
 
-def identify(document: Document, encoding: str | None) -> str:
-    """The name of the format. A text document is decoded on the way."""
+def identify(document: Document, encoding: str | None, skipped: Sequence[range] = ()) -> str:
+    """The name of the format. A text document is decoded on the way, and loses those lines."""
     origin = document.origin
     data = document.data
     if data.startswith(b"\x93NUMPY"):
@@ -60,8 +61,11 @@ def identify(document: Document, encoding: str | None) -> str:
         return _archive_format(document)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise origin.error("this workbook is old (.xls) or has a password; save it as .xlsx")
-    refuse_known(document)
+    if not skipped:
+        refuse_known(document)
     document.decode(encoding)
+    if skipped:
+        document.blank(skipped)
     refuse_known(document)  # now that its line ends and its encoding are the usual ones
     if origin.suffix in BINARY_SUFFIXES:
         raise origin.error(f"the content is not {origin.suffix}; if it is text, name it .csv")

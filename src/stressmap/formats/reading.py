@@ -1,19 +1,27 @@
 """`stressmap.read`: from a path to a Problem."""
 
 import os
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from ..aliases import Columns, Conversion, Kind, Metric, Missing, Model, Path, PerNode, Weighting
+from ..errors import InputError
 from ..problem import Problem
 from ..problem.variants import with_notes, with_provenance
+from .advice import Choice, Refusal, tried
 from .building import build
-from .document import STANDARD_INPUT, load
+from .document import STANDARD_INPUT, STANDARD_INPUT_NAME, Document, Origin, load
 from .identify import identify
 from .options import Options
-from .parsing.dispatch import parse
+from .parsing.dispatch import TABLE_FORMATS, parse
 from .unread import naming_unread_format
+
+# Each flag that a refusal could name is tried by reading the file again, up to this many bytes.
+LARGEST_TRIED = 2**22
 
 
 def read(
@@ -25,7 +33,7 @@ def read(
     metric: Metric | None = None,
     columns: Columns | None = None,
     standardize: bool = False,
-    conversion: Conversion | None = None,
+    conversion: Conversion | str | None = None,
     label_column: str | int | None = None,
     nodes: Path | None = None,
     node_weights: PerNode | None = None,
@@ -42,6 +50,9 @@ def read(
     directed: bool | None = None,
     transform: str | None = None,
     model: Model | None = None,
+    skip: int | Sequence[int] | str = 0,
+    gaps: str | float | Sequence[str | float] | None = None,
+    long: Columns | None = None,
 ) -> Problem:
     """Read a graph, distances, similarities or points from a file.
 
@@ -76,9 +87,10 @@ def read(
         that hold measurements.
     standardize : bool, default False
         For points: whether to give each feature mean 0 and standard deviation 1.
-    conversion : {"one-minus", "correlation", "percent", "max-minus"}, optional
+    conversion : {"one-minus", "correlation", "percent", "max-minus", "titres"}, optional
         For similarities: how s becomes a distance. In turn these are 1 - s, sqrt(2(1 - s)),
         100 - s and max - s. By default it is chosen from the format and the values.
+        "titres" reads a rectangle of titres, and "titres:1280" sets the least column basis.
     label_column : str or int, optional
         The column, of this file or of `nodes`, or the node attribute that gives the labels.
     nodes : str or path-like, optional
@@ -115,6 +127,14 @@ def read(
         several joined by "+". `Problem.from_points` says what they do.
     model : {"paths", "neighbours", "resistance"}, optional
         For a graph: what its distances are, as in `Problem.from_graph`. By default "paths".
+    skip : int, sequence or str, default 0
+        How many rows to leave out above the header; or the rows' numbers from 1, as a list or as
+        text such as "2,5-7".
+    gaps : str, float or sequence, optional
+        More marks of a missing value, such as "*", -999 or a list.
+    long : str or sequence, optional
+        For points with a row for each item and feature: the columns of the items, the features
+        and the values, as in "site,taxon,count". Several columns may name an item together.
 
     Returns
     -------
@@ -151,17 +171,44 @@ def read(
     arguments = dict(locals())  # every parameter but the path is a field of Options
     del arguments["path"]
     options = Options(**arguments)
-    document = load(path)
+    problem = read_document(load(path), options)
+    files = [file for file in (path, nodes) if file not in (None, STANDARD_INPUT)]
+    return with_provenance(problem, paths=tuple(os.path.abspath(file) for file in files if file))
+
+
+def read_document(document: Document, options: Options) -> Problem:
+    """This uses up the document. A refusal names only flags that work."""
+    origin = document.origin
+    # A workbook is packed, and slow to read.
+    size = len(document.data) * (20 if document.data.startswith(b"PK") else 1)
+    data = bytes(document.data) if size <= LARGEST_TRIED else None
+
+    def read_again(choice: Choice) -> Problem:
+        assert data is not None
+        return _read(Document(Origin(origin.name), bytearray(data)), replace(options, **choice))
+
+    try:
+        return _read(document, options)
+    except Refusal as refusal:
+        message = str(refusal) if data is None else tried(refusal, read_again)
+    if (
+        origin.format in TABLE_FORMATS
+        and origin.tables is None
+        and origin.name != STANDARD_INPUT_NAME
+    ):
+        message += f". To see how it is read, run: stressmap inspect {shlex.quote(origin.name)}"
+    raise InputError(message)
+
+
+def _read(document: Document, options: Options) -> Problem:
     origin = document.origin
     with origin.blamed(), naming_unread_format(document):
-        name = identify(document, encoding)
+        name = origin.format = identify(document, options.encoding, options.skipped)
         with np.errstate(all="ignore"):  # cells may hold anything; the Problem checks them
-            found_kind, content = parse(document, name, options)
-        options.check_applies_to(found_kind)
-        del document  # the text is as large as the problem
-        problem = build(origin, found_kind, content, options)
-    files = [file for file in (path, nodes) if file not in (None, STANDARD_INPUT)]
-    paths = tuple(os.path.abspath(file) for file in files if file)
+            kind, content = parse(document, name, options)
+        options.check_applies_to(origin, kind)
+        document.data = bytearray()  # the text is as large as the problem
+        problem = build(origin, kind, content, options)
     reading = {"format": name} | options.given()
-    problem = with_provenance(problem, reading=reading, paths=paths, roles=origin.roles)
+    problem = with_provenance(problem, reading=reading, roles=origin.roles)
     return with_notes(problem, origin.notes)

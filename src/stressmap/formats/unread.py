@@ -1,11 +1,12 @@
 """Formats that we know and do not read. Such a file is refused by the format's name."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import NamedTuple
 
 from ..errors import InputError
+from .advice import Advice
 from .document import Document, Origin
 
 AS_CSV = "save the table as CSV"
@@ -74,7 +75,18 @@ def refuse_known(document: Document) -> None:
         # LGL's lines of nodes look like comments, so what is left would read without an error.
         is_lgl = known.name == "LGL" and document.origin.suffix == ".lgl" and opening[:1] == b"#"
         if is_lgl or (known.mark and re.match(known.mark, opening)):
-            raise _refusal(document.origin, known)
+            raise _refusal(document.origin, known, _ties_of_vna(document))
+
+
+def _ties_of_vna(document: Document) -> list[Advice]:
+    """One section of such a file is a plain edge list."""
+    section = re.search(rb"(?im)^\*tie data.*\n((?:(?!\*).+\n?|\n)*+)", document.data)
+    if not section:
+        return []
+    above, last = (document.data.count(b"\n", 0, place) for place in section.span(1))
+    below = document.data.count(b"\n") + 1
+    skip = f"1-{above},{last + 1}-{below}" if section.end() < len(document.data) else str(above)
+    return [Advice("To read its ties alone, pass", {"skip": skip})]
 
 
 def naming_unread_format(document: Document) -> AbstractContextManager[None]:
@@ -97,5 +109,5 @@ def _replacing_errors(refusal: InputError) -> Iterator[None]:
         raise refusal from None
 
 
-def _refusal(origin: Origin, known: Unread) -> InputError:
-    return origin.error(f"this is {known.name}, which is not read; {known.advice}")
+def _refusal(origin: Origin, known: Unread, advice: Sequence[Advice] = ()) -> InputError:
+    return origin.error(f"this is {known.name}, which is not read; {known.advice}", advice=advice)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from ..advice import AS_POINTS, AS_RECTANGLE
 from ..document import Origin
 from .ends import has_fractions
 from .matrices import ambiguous
@@ -16,10 +17,8 @@ def array_kind(origin: Origin, array: Any, kind: str | None) -> str:
     if scipy.sparse.issparse(array):
         is_square = array.shape[0] == array.shape[-1]
         if not is_square and kind not in (None, "points"):
-            raise origin.error(
-                f"a matrix of shape {array.shape} is not square, so only points, or distances "
-                "with --kind rectangle"
-            )
+            message = f"a matrix of shape {array.shape} is not square"
+            raise origin.error(message, advice=[AS_POINTS, AS_RECTANGLE])
         return kind or ("graph" if is_square else "points")
     if array.ndim == 1:
         is_condensed = math.isqrt(1 + 8 * len(array)) ** 2 == 1 + 8 * len(array)
@@ -32,8 +31,8 @@ def array_kind(origin: Origin, array: Any, kind: str | None) -> str:
     fits_kind = like_edges and (kind == "graph" or width == 3)
     if kind not in (None, "points") and not fits_kind:
         raise origin.error(
-            f"an array of shape {array.shape} is not square, nor a list of pairs of whole numbers. "
-            "For distances from its rows to its columns, pass --kind rectangle"
+            f"an array of shape {array.shape} is not square, nor a list of pairs of whole numbers",
+            advice=[AS_RECTANGLE],
         )
     if kind is None and like_edges:
         if width == 2 and array.dtype.kind in "iu":

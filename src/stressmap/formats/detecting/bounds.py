@@ -5,9 +5,12 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ...errors import InputError
+from ..advice import Advice, Choice, Refusal, failure_of
 from ..content import Found, Matrix, Network, Rectangle
+from ..document import Origin
 from ..options import Options
 from ..tables.bounds import doubtful_bound, first_bound, lone_signs, with_bounds_as_numbers
+from ..tables.numbers import WHICH_DECIMAL
 from ..tables.rows import Rows
 from ..tables.table import Table
 
@@ -22,38 +25,44 @@ def read_with_bounds(grid: Grid, options: Options, read: Callable[[Grid, Options
     if cells is None:
         return _with_signs_checked(grid, read(grid, options))
     origin = grid.origin
-    advice = (
-        f"If cells such as {first_bound(cells)!r} are bounds on distances, pass --kind distances "
-        "or --kind rectangle"
-    )
+    opening = f"If cells such as {first_bound(cells)!r} are bounds on distances, pass"
+    advice = Advice(opening, {"kind": "distances"}, {"kind": "rectangle"})
     trial_origin = replace(origin, notes=[], roles={})
+
+    def note_if_readable(kind: str) -> None:
+        def read_as(choice: Choice) -> Found:
+            quiet = replace(grid, origin=Origin(origin.name), cells=cells)
+            return read(quiet, replace(options, **choice))
+
+        if choices := [own for own in advice.choices if failure_of(read_as, own) is None]:
+            origin.note(f"the file was read as {kind}. {Advice(opening, *choices)}")
+
     try:
         kind, content = read(replace(grid, origin=trial_origin, cells=cells), options)
     except InputError as refusal:
         try:
             found = read(grid, options)
         except InputError:
-            if options.kind or "--kind" in str(refusal):
+            if options.kind or "--kind" in str(refusal) or not isinstance(refusal, Refusal):
                 raise refusal from None
-            raise type(refusal)(f"{refusal}. {advice}") from None
+            raise refusal.with_more(advice) from None
         if isinstance(found[1], Matrix | Rectangle):
             raise refusal from None
-        origin.note(f"the file was read as {found[0]}. {advice}")
+        note_if_readable(found[0])
         return found
     if isinstance(content, Network) and content.weights:
-        origin.note(f"the file was read as a graph. {advice}")
+        note_if_readable("a graph")
     if not isinstance(content, Matrix | Rectangle) or not content.has_bounds:
         return _with_signs_checked(grid, read(grid, options))
     if kind == "similarities":
         raise origin.error(
             f"{first_bound(cells)!r} is a bound, which only distances may have, but these are "
-            "similarities. Convert them to distances, or pass --kind distances if they are such"
+            "similarities. Convert them to distances",
+            advice=[Advice("If they are distances already, pass", {"kind": "distances"})],
         )
     if text := doubtful_bound(cells):
-        raise origin.error(
-            f"the number in {text!r} could have decimals or thousands; say which with "
-            "--decimal . or --decimal ,"
-        )
+        message = f"the number in {text!r} could have decimals or thousands"
+        raise origin.error(message, advice=[WHICH_DECIMAL])
     origin.notes += trial_origin.notes
     origin.roles |= trial_origin.roles
     return _with_signs_checked(grid, (kind, content))

@@ -1,7 +1,6 @@
 """Which two columns of a table could name the items of a pair, and on what evidence."""
 
-from enum import Enum, auto
-from itertools import combinations
+from enum import Enum
 
 import numpy as np
 
@@ -10,30 +9,10 @@ from ...columns import names
 from ...columns.choosing import find_columns
 from ..options import Options
 from ..tables.cells import Cells
-from ..tables.pair_lists import STRENGTH_WORDS, PairList
+from ..tables.pair_lists import PairList
 from ..tables.table import Table
+from .ids import FEWEST_ITEMS, SAMPLE_ROWS, SOME_OVERLAP, Support, holds_pairs, likeliest_ends
 
-# The rows by which a column is judged to hold words or numbers. More are surer, and take longer.
-SAMPLE_ROWS = 1000
-# The columns of text among which the ends are sought. The work grows with the square of this.
-MOST_TEXT_COLUMNS = 8
-# This share of one column's items must be in the other, if their names suggest a pair. Less would
-# find sparser lists of pairs, and take more tables of points for them.
-SOME_OVERLAP = 0.3
-# The same share, if nothing but the overlap suggests a pair.
-MUCH_OVERLAP = 0.5
-# Fewer distinct words are answers, such as yes and no.
-FEWEST_ITEMS = 3
-# Fewer rows of numbers overlap by chance.
-FEWEST_NUMBERED_PAIRS = 8
-# Beside two columns of whole numbers, more other columns than this suggest measurements.
-MOST_OTHER_COLUMNS = 3
-# With more rows than this for each item, a third column that overlaps the ends is no evidence
-# against a list of pairs.
-MANY_ROWS_PER_ITEM = 3
-# Numbered ends that are not the first columns must list this share of all pairs. Less would find
-# sparser lists, and take more tables of counts for them.
-MOST_PAIRS = 0.5
 # A label's first two characters, and its last two.
 AFFIXES = slice(None, 2), slice(-2, None)
 
@@ -41,16 +20,11 @@ AFFIXES = slice(None, 2), slice(-2, None)
 class Evidence(Enum):
     """How two columns came to be taken for the ends, from the surest to the weakest."""
 
-    STATED = auto()
-    """By the user."""
-    NAMED = auto()
-    """By a header such as source and target."""
-    PAIRED_NAMES = auto()
-    """By a header such as gene1 and gene2, with values that agree."""
-    SHARED_WORDS = auto()
-    """By two columns other than the first two that hold the same items."""
-    POSITION = auto()
-    """By nothing but their being first."""
+    STATED = "named by --ends"
+    NAMED = "the header names the ends of an edge"
+    PAIRED_NAMES = "their names go together, and their values agree"
+    SHARED_IDS = "they draw on one set of ids"
+    POSITION = "they are the first two columns"
 
 
 def find_ends(table: Table, top: int, options: Options) -> tuple[PairList, Evidence]:
@@ -67,15 +41,37 @@ def find_ends(table: Table, top: int, options: Options) -> tuple[PairList, Evide
         return leading, Evidence.POSITION
     paired = [PairList(table, top, ends) for ends in names.possible_end_columns(header)]
     if agreeing := [pairs for pairs in paired if _values_agree(pairs)]:
-        return max(agreeing, key=_item_count), Evidence.PAIRED_NAMES
-    if table.width > 2 and (sharing := _sharing_words(leading)):
-        if options.kind != "graph" or has_fractions(_sampled_ends(leading).values):
-            return sharing, Evidence.SHARED_WORDS
+        return max(agreeing, key=lambda pairs: pairs.item_count), Evidence.PAIRED_NAMES
+    if _is_settled_by_position(leading, options):
+        return leading, Evidence.POSITION
+    pairs, support = likeliest_ends(table, top)
+    if pairs and support is Support.CLEAR and (options.kind or not _is_open_which_kind(pairs)):
+        return pairs, Evidence.SHARED_IDS
+    if pairs and options.kind == "graph" and pairs.ends != leading.ends:
         table.origin.note(
             "the first two columns were read as the ends of the edges, but two others share their "
-            f"words. If those are the ends, pass --ends {sharing.as_choice(*sharing.ends)}"
+            f"values. If those are the ends, pass --ends {pairs.as_choice(*pairs.ends)}"
         )
     return leading, Evidence.POSITION
+
+
+def _is_open_which_kind(pairs: PairList) -> bool:
+    """All pairs of numbered items, behind other numbers, could be a graph, a matrix or a design."""
+    if is_leading(pairs) or _are_words(pairs) or pairs.named_value is not None:
+        return False
+    has_absent_edges = (pairs.body.values[:, pairs.values] == 0).all(axis=1).any()
+    return pairs.completeness == 1 and not has_absent_edges
+
+
+def _is_settled_by_position(leading: PairList, options: Options) -> bool:
+    """Whether the first two columns would be the ends, whatever the others hold."""
+    cells = _sampled_ends(leading)
+    if leading.table.width == 2:
+        return not leading.top or not cells.is_whole.all()
+    if _are_words(leading):
+        return leading.table.width == 3 and leading.overlap > 0
+    # In a bare list of numbers that is known to be a graph, weights and times follow the ends.
+    return options.kind == "graph" and not leading.top and bool(cells.is_whole.all())
 
 
 def has_fractions(values: Array) -> bool:
@@ -90,106 +86,54 @@ def _sampled_ends(pairs: PairList) -> Cells:
     return pairs.body[:SAMPLE_ROWS, list(pairs.ends)]
 
 
-def _item_count(pairs: PairList) -> int:
-    return len(pairs.first_rows[0])
+def has_gap_mark(pairs: PairList) -> bool:
+    """In a narrow table, one word among numbers may as well be a hub's name."""
+    cells = _sampled_ends(pairs)
+    if pairs.table.width < 3 or all(cells[:, side].lone_text is None for side in (0, 1)):
+        return False
+    return pairs.table.width > 3 or bool(pairs.top and not pairs.overlap)
 
 
 def _are_words(pairs: PairList) -> bool:
     cells = _sampled_ends(pairs)
+    if has_gap_mark(pairs):
+        return False
     return bool(cells.is_text.any(axis=0).all()) and not has_fractions(cells.values)
 
 
-def _has_loops(pairs: PairList) -> bool:
-    first, second = pairs.first_rows[1].T
-    return bool((first == second).any())
-
-
 def _values_agree(pairs: PairList) -> bool:
-    """Whether two columns whose names go together hold items, and not measurements or classes."""
+    """Whether two columns whose names go together hold items, though they may be few."""
     if _are_words(pairs):
-        return (is_leading(pairs) and len(pairs.others) <= 1) or _hold_pairs(pairs, SOME_OVERLAP)
+        return (is_leading(pairs) and len(pairs.others) <= 1) or holds_pairs(pairs, SOME_OVERLAP)
     if not (is_leading(pairs) and _sampled_ends(pairs).is_whole.all()):
         return False
-    stem = names.shared_stem(*(pairs.names[end] for end in pairs.ends))
+    first, second = pairs.first_rows[1].T
+    if (first == second).any():
+        return False
+    header = [pairs.names[end] for end in pairs.ends]
+    stem = names.shared_stem(*header)
     if not pairs.others:
         is_node_name = stem is None or stem in names.NODE_NOUNS | names.DEFAULT_STEMS
-        return is_node_name and pairs.overlap > 0 and not _has_loops(pairs)
-    is_series = f"{stem}3" in map(names.plain_name, pairs.names)
-    is_node_name = stem is None or (stem in names.NODE_NOUNS and not is_series)
-    return is_node_name and _hold_pairs(pairs, SOME_OVERLAP) and not _has_loops(pairs)
-
-
-def _hold_pairs(pairs: PairList, least_overlap: float) -> bool:
-    if _item_count(pairs) < FEWEST_ITEMS or pairs.overlap < least_overlap:
-        return False
-    # Two columns that are always equal hold one label twice.
-    first, second = pairs.first_rows[1].T
-    return pairs.has_distinct_pairs and bool((first != second).mean() >= 0.5)
-
-
-def _sharing_words(leading: PairList) -> PairList | None:
-    """Two columns of text that hold the same items, unless the first two already do."""
-    if _are_words(leading) and leading.overlap > 0:
-        return None
-    cells = leading.body[:SAMPLE_ROWS]
-    texts = np.flatnonzero(cells.is_text.sum(axis=0) > cells.is_number.sum(axis=0)).tolist()
-    candidates = [
-        PairList(leading.table, leading.top, ends)
-        for ends in combinations(texts[:MOST_TEXT_COLUMNS], 2)
-    ]
-    sharing = [pairs for pairs in candidates if _hold_pairs(pairs, MUCH_OVERLAP)]
-    return max(sharing, key=_item_count, default=None)
+        return is_node_name and pairs.overlap > 0
+    is_node_name = stem is None or stem in names.NODE_NOUNS
+    is_series = names.has_third(pairs.names, *header)
+    return is_node_name and not is_series and holds_pairs(pairs, SOME_OVERLAP)
 
 
 def suspected_ends(pairs: PairList, evidence: Evidence) -> PairList | None:
     """The columns for which a table that is read as points deserves a note that it lists pairs."""
-    if evidence is not Evidence.POSITION or _could_start_with_ends(pairs):
+    if evidence is not Evidence.POSITION or _could_be_two_kinds_of_item(pairs):
         return pairs
-    return _numbered_ends(pairs)
+    return likeliest_ends(pairs.table, pairs.top)[0]
 
 
-def _numbered_ends(leading: PairList) -> PairList | None:
-    """Two neighbouring columns of whole numbers, which list most pairs of their items once."""
-    if len(leading.body) < FEWEST_NUMBERED_PAIRS or leading.table.width - 2 > MOST_OTHER_COLUMNS:
-        return None
-    is_whole = np.asarray(leading.body[:SAMPLE_ROWS].is_whole.all(axis=0))
-    for first in np.flatnonzero(is_whole[:-1] & is_whole[1:]).tolist():
-        pairs = PairList(leading.table, leading.top, (first, first + 1))
-        if pairs.completeness < MOST_PAIRS or pairs.overlap < MUCH_OVERLAP:
-            continue
-        if pairs.has_distinct_pairs and not _has_loops(pairs):
-            return pairs
-    return None
-
-
-def _could_start_with_ends(pairs: PairList) -> bool:
-    if pairs.table.width < 3 or len(pairs.body) < FEWEST_ITEMS or not pairs.has_distinct_pairs:
+def _could_be_two_kinds_of_item(pairs: PairList) -> bool:
+    """Queries and references need not overlap, but are spelt alike, as in a.fna and b.fna."""
+    if pairs.table.width < 3 or len(pairs.body) < FEWEST_ITEMS or not _are_words(pairs):
         return False
     labels, numbered = pairs.first_rows
     first_repeats, second_repeats = (len(np.unique(side)) < len(side) for side in numbered.T)
-    if not first_repeats:
-        return False  # the first column is a label for each row
-    if _are_words(pairs):
-        # Queries and references need not overlap, but are spelt alike, as in a.fna and b.fna.
-        are_alike = any(len({label[part] for label in labels}) == 1 for part in AFFIXES)
-        return are_alike or pairs.shared_items >= FEWEST_ITEMS or (second_repeats and not pairs.top)
-    return _could_be_numbered_nodes(pairs)
-
-
-def _could_be_numbered_nodes(pairs: PairList) -> bool:
-    """Counts and ratings overlap as well, but they are often equal, and so are their neighbours."""
-    if not _sampled_ends(pairs).is_whole.all() or len(pairs.body) < FEWEST_NUMBERED_PAIRS:
+    if not first_repeats or not pairs.has_distinct_pairs:
         return False
-    if len(pairs.others) > MOST_OTHER_COLUMNS or any(
-        names.names_a_measure(pairs.names[k]) for k in pairs.ends
-    ):
-        return False
-    if pairs.overlap < MUCH_OVERLAP or _has_loops(pairs):
-        return False
-    return all(
-        not pairs.body[:SAMPLE_ROWS, k].is_whole.all()
-        or STRENGTH_WORDS.intersection(names.words(pairs.names[k]))
-        or len(pairs.body) > MANY_ROWS_PER_ITEM * _item_count(pairs)
-        or PairList(pairs.table, pairs.top, (pairs.ends[1], k)).overlap < MUCH_OVERLAP
-        for k in pairs.values
-    )
+    are_alike = any(len({label[part] for label in labels}) == 1 for part in AFFIXES)
+    return are_alike or pairs.shared_items >= FEWEST_ITEMS or (second_repeats and not pairs.top)

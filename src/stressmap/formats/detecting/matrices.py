@@ -1,11 +1,14 @@
 """What a square of numbers is: distances, similarities, a graph, or points by chance."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import scipy.sparse
 
 from ...arrays import Array
 from ...errors import InputError
 from ...problem.matrices import blank_padding
+from ..advice import Advice
 from ..content import Matrix
 from ..document import Origin
 from ..options import MATRIX_KINDS
@@ -31,9 +34,9 @@ IF_CLOSER = "If larger means closer, pass --kind similarities"
 IF_FARTHER = "If larger means farther, pass --kind distances"
 
 
-def ambiguous(origin: Origin, what: str, *kinds: str, advice: str = "") -> InputError:
-    choices = " or ".join(f"--kind {kind}" for kind in kinds)
-    return origin.error(f"{what} can be read in two ways; say which with {choices}{advice}")
+def ambiguous(origin: Origin, what: str, *kinds: str, advice: Sequence[Advice] = ()) -> InputError:
+    which = Advice("Say which with", *({"kind": kind} for kind in kinds))
+    return origin.error(f"{what} can be read in two ways", advice=[which, *advice])
 
 
 def matrix_kind(origin: Origin, matrix: Matrix, kind: str | None) -> str | None:
@@ -133,7 +136,7 @@ def checked_distances(origin: Origin, matrix: Array) -> str:
             f"were read as percent identities. {IF_FARTHER}"
         )
         return "similarities"
-    if triangles.resemble_similarities:
+    if triangles.resemble_similarities or triangles.are_badly_broken:
         origin.note(
             "the values were read as distances, but they may be similarities: of three items, two "
             f"tend to have a large value and the third two small ones. {IF_CLOSER}"

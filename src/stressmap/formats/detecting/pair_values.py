@@ -6,11 +6,13 @@ import scipy.sparse
 from ...arrays import Array
 from ...columns.names import PERCENT_NAMES, plain_name, value_kind, words
 from ...errors import listing
+from ..advice import AS_RECTANGLE, Advice
 from ..content import Matrix
 from ..matrices.pairs import matrix_of_pairs
-from ..options import MATRIX_KINDS
+from ..options import MATRIX_KINDS, Options
 from ..tables.pair_lists import PairList
-from .ends import MUCH_OVERLAP, Evidence, has_fractions
+from .ends import Evidence, has_fractions, is_leading
+from .ids import MUCH_OVERLAP
 from .matrices import IF_CLOSER, ambiguous, checked_distances, matrix_kind
 from .triangles import Triangles
 
@@ -29,12 +31,15 @@ def found_value(pairs: PairList, evidence: Evidence) -> int | None:
     if not (pairs.values or pairs.named_value) or not pairs.completeness:
         return None
     n = len(pairs.numbered[0])
-    value_columns = _constant_on_self_pairs(pairs)
+    value_columns = _with_a_diagonal(pairs)
     named = pairs.named_value
     if named is not None:
-        is_named = evidence in (Evidence.NAMED, Evidence.SHARED_WORDS)
+        is_named = evidence is Evidence.NAMED or (
+            evidence is Evidence.SHARED_IDS and not is_leading(pairs)
+        )
         is_full = pairs.completeness >= (MOST_PAIRS_IF_NAMED_ENDS if is_named else MOST_PAIRS)
-        return named if named in value_columns and is_full and n > 2 else None
+        is_grid = named not in value_columns and not pairs.body[:1, pairs.ends[0]].is_text.any()
+        return named if not is_grid and is_full and n > 2 else None
     if (
         pairs.completeness < 1
         or n < FEWEST_ITEMS
@@ -53,27 +58,22 @@ def found_value(pairs: PairList, evidence: Evidence) -> int | None:
                 f"can choose {listing(pairs.names[k] for k in value_columns[1:])}"
             )
         return value_columns[0]
-    raise ambiguous(
-        pairs.table.origin,
-        "a list of all pairs",
-        "distances",
-        "graph",
-        advice=f", or with --kind similarities if larger means closer{value_advice(pairs)}",
-    )
+    closer = Advice("If larger means closer, pass", {"kind": "similarities"})
+    advice = [closer, *value_advice(pairs)]
+    raise ambiguous(pairs.table.origin, "a list of all pairs", "distances", "graph", advice=advice)
 
 
-def value_advice(pairs: PairList) -> str:
-    """The end of a message, with the flags that read a list of pairs as a matrix."""
+def value_advice(pairs: PairList) -> list[Advice]:
+    """The flags that read a list of pairs as a matrix, if it can be one."""
     likeliest = pairs.likeliest_value
-    if likeliest is None:
-        return ""
-    advice = (
-        ". For a distance or a similarity of each pair, pass "
-        f"--ends {pairs.as_choice(*pairs.ends)} --value {pairs.as_choice(likeliest)}"
-    )
+    if likeliest is None or not pairs.could_be_matrix(likeliest):
+        return []
+    opening = "For a distance or a similarity of each pair"
     if len(pairs.values) > 1:
-        advice += f" (the columns of values are {listing(pairs.names[k] for k in pairs.values)})"
-    return advice
+        opening += f" (the columns of values are {listing(pairs.names[k] for k in pairs.values)})"
+    ends = pairs.as_choice(*pairs.ends, quoted=False)
+    choice = {"ends": ends, "value": pairs.as_choice(likeliest, quoted=False)}
+    return [Advice(f"{opening}, pass", choice)]
 
 
 def _self_pairs(pairs: PairList) -> Array:
@@ -81,38 +81,43 @@ def _self_pairs(pairs: PairList) -> Array:
     return first == second
 
 
-def _constant_on_self_pairs(pairs: PairList) -> list[int]:
-    """The columns of values in which all items have one distance from themselves.
-
-    Heights on a grid's diagonal differ, so such a column is left out.
-    """
+def _with_a_diagonal(pairs: PairList) -> list[int]:
+    """The columns of values that could hold a matrix, unlike heights on a grid."""
     is_self_pair = _self_pairs(pairs)
     value_columns = []
     for index in pairs.values:
         values = np.nan_to_num(pairs.body.values[:, index])
         is_constant = len(pairs.values) > 1 and np.ptp(values) == 0
-        if not is_constant and not (
-            is_self_pair.any() and np.ptp(values[is_self_pair]) > SELF_PAIR_TOLERANCE
-        ):
+        if not is_constant and _could_be_diagonal(values[is_self_pair], values[~is_self_pair]):
             value_columns.append(index)
     return value_columns
+
+
+def _could_be_diagonal(own: Array, others: Array) -> bool:
+    """Distances within groups, or from a town to itself, differ but are among the least."""
+    if not len(own) or np.ptp(own) <= SELF_PAIR_TOLERANCE:
+        return True
+    if len(own) < FEWEST_ITEMS or not len(others):
+        return False
+    low, high = np.quantile(others, [0.25, 0.75])
+    return bool(own.max() < low or own.min() > high)
 
 
 def implied_value(pairs: PairList, evidence: Evidence) -> int:
     """The column of values of a table that the user calls a matrix, and that is no square."""
     table = pairs.table
     if not pairs.others or (evidence is Evidence.POSITION and not could_hold_items(pairs)):
+        ends = pairs.body[:, pairs.ends[0] : pairs.ends[1] + 1]
         raise table.error(
             "a matrix must be square, a triangle or a list of pairs, but this has "
-            f"{table.height:,} rows of {table.width:,} cells. If it lists pairs, name their "
-            "columns with --ends and --value. For distances from its rows to its columns, pass "
-            "--kind rectangle"
+            f"{table.height:,} rows of {table.width:,} cells",
+            advice=[AS_RECTANGLE, *([] if has_fractions(ends.values) else value_advice(pairs))],
         )
     if pairs.named_value is not None:
         return pairs.named_value
-    value_columns = pairs.others if len(pairs.others) == 1 else _constant_on_self_pairs(pairs)
+    value_columns = pairs.others if len(pairs.others) == 1 else _with_a_diagonal(pairs)
     if len(value_columns) != 1:
-        raise table.error(f"no single column holds the pairs' values{value_advice(pairs)}")
+        raise table.error("no single column holds the pairs' values", advice=value_advice(pairs))
     return value_columns[0]
 
 
@@ -128,8 +133,9 @@ def could_hold_items(pairs: PairList) -> bool:
     return pairs.overlap > 0 or len(cells[:, 0].distinct()[0]) < len(cells) or len(cells) == 1
 
 
-def read_pair_values(pairs: PairList, column: int, kind: str | None) -> tuple[str, Matrix]:
+def read_pair_values(pairs: PairList, column: int, options: Options) -> tuple[str, Matrix]:
     table = pairs.table
+    kind = options.kind
     name = pairs.names[column]
     values = table.numbers(pairs.top, [column])[:, 0]
     labels, ends = pairs.numbered
@@ -137,6 +143,7 @@ def read_pair_values(pairs: PairList, column: int, kind: str | None) -> tuple[st
     senses = None if senses is None else senses[:, 0]
     matrix = matrix_of_pairs(table.origin, labels, ends, values, table.lines[pairs.top :], senses)
     table.origin.roles |= {"ends": [pairs.names[end] for end in pairs.ends], "value": name}
+    pairs.note_doubts(options.header)
     if PERCENT_NAMES.intersection(words(name)) and 1 < np.fmax.reduce(values) <= 100:
         matrix.conversion = "percent"
     if kind not in MATRIX_KINDS:

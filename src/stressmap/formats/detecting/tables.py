@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...columns.names import DEFAULT_STEMS, SHORT_END_NAMES, plain_name, shared_stem
+from ...columns.names import DEFAULT_STEMS, SHORT_END_NAMES, plain_name, shared_stem, value_kind
+from ..advice import AS_POINTS, AS_RECTANGLE, Advice
 from ..content import Found, Matrix, Points
 from ..document import Origin
 from ..edge_lists.table import read_edge_list
@@ -18,12 +19,15 @@ from ..graphs.adjacency import from_adjacency
 from ..matrices.squares import find_square, refuse_broken_square
 from ..matrices.two_kinds import is_a_list, read_listed_rectangle, read_rectangle
 from ..options import MATRIX_KINDS, Options
+from ..points.features import is_distinct
+from ..points.long_tables import long_advice, read_long
 from ..points.rows import read_points
-from ..tables.headers import header_rows
+from ..tables.headers import header_rows, without_units
 from ..tables.pair_lists import PairList
 from ..tables.table import Table
 from .bounds import read_with_bounds
-from .ends import SOME_OVERLAP, Evidence, find_ends, has_fractions, is_leading, suspected_ends
+from .ends import Evidence, find_ends, has_fractions, has_gap_mark, is_leading, suspected_ends
+from .ids import SAMPLE_ROWS, SOME_OVERLAP, several_lists
 from .matrices import ambiguous, matrix_kind, plausible_kinds
 from .pair_values import (
     could_hold_items,
@@ -91,6 +95,10 @@ def _stated_rectangle(case: Case) -> Found | None:
     return "rectangle", read_rectangle(case.table, options)
 
 
+def _stated_long_table(case: Case) -> Found | None:
+    return ("points", read_long(case.table, case.top, case.options)) if case.options.long else None
+
+
 def _stated_points(case: Case) -> Found | None:
     """A flag for points settles any doubt, but does not turn a plain matrix into points."""
     if case.kind != "points":
@@ -104,14 +112,39 @@ def _stated_points(case: Case) -> Found | None:
 def _stated_values(case: Case) -> Found | None:
     if case.options.value is None:
         return None
-    return read_pair_values(case.pairs, case.pairs.stated_value(case.options.value), case.kind)
+    return read_pair_values(case.pairs, case.pairs.stated_value(case.options.value), case.options)
 
 
-def _labelled_square(case: Case) -> Found | None:
-    """Rows and columns have the same labels."""
-    if case.options.ends is None and case.square and case.square.has_same_items:
+def _square_block(case: Case) -> Found | None:
+    """It has the same labels on both sides, or the form of a matrix, whatever its header says."""
+    if case.options.names_pair_columns or not case.square:
+        return None
+    values = case.square.values
+    is_adjacency = case.kind == "graph" and np.isin(values, (0, 1)).all()
+    has_form = len(values) > 3 and (is_adjacency or plausible_kinds(case.square))
+    if case.square.has_same_items or has_form:
         return read_matrix(case.table.origin, case.square, case.kind)
     return None
+
+
+def _several_matrices(case: Case) -> None:
+    """One for each subject or time. Under from and to they may as well be a graph's edges."""
+    is_matrix = case.kind in MATRIX_KINDS or case.options.value is not None
+    if case.kind == "graph" or not 3 < case.table.width <= 8 or case.table.height == case.top:
+        return
+    is_named = any(map(value_kind, case.table.names(case.top)))
+    if not is_matrix and (not is_named or case.evidence in (Evidence.STATED, Evidence.NAMED)):
+        return
+    found = several_lists(case.table, case.top)
+    if found is None:
+        return
+    pairs, column = found
+    group = pairs.as_choice(column)
+    raise case.table.error(
+        f"this holds several matrices, one for each value of column {pairs.names[column]!r}. To "
+        f"map them side by side, run stressmap series with --time {group}, or give "
+        "sm.layout_series a problem for each"
+    )
 
 
 def _pairs_with_values(case: Case) -> Found | None:
@@ -123,15 +156,17 @@ def _pairs_with_values(case: Case) -> Found | None:
         is_long = len(pairs.others) == 1 and len(pairs.body) > 3 and could_hold_items(pairs)
         if not (is_long or case.has_named_ends or pairs.named_value is not None):
             return None
-        return read_pair_values(pairs, implied_value(pairs, case.evidence), case.kind)
+        return read_pair_values(pairs, implied_value(pairs, case.evidence), case.options)
     if case.table.origin.suffix in EDGE_LIST_SUFFIXES:
         return None
+    if case.evidence is Evidence.POSITION and has_gap_mark(pairs):
+        return None
     column = found_value(pairs, case.evidence)
-    return None if column is None else read_pair_values(pairs, column, kind=None)
+    return None if column is None else read_pair_values(pairs, column, case.options)
 
 
 def _bare_square(case: Case) -> Found | None:
-    """It has the symmetry or the diagonal of a matrix."""
+    """It is too small to tell by its form, or the user calls it a matrix."""
     if case.has_named_ends or not case.square or case.square.has_same_items:
         return None
     return read_matrix(case.table.origin, case.square, case.kind)
@@ -140,11 +175,11 @@ def _bare_square(case: Case) -> Found | None:
 def _stated_matrix(case: Case) -> Found | None:
     if case.kind not in MATRIX_KINDS:
         return None
-    return read_pair_values(case.pairs, implied_value(case.pairs, case.evidence), case.kind)
+    return read_pair_values(case.pairs, implied_value(case.pairs, case.evidence), case.options)
 
 
 def _broken_square(case: Case) -> None:
-    if not case.has_named_ends:
+    if case.evidence is Evidence.POSITION:
         refuse_broken_square(case.table)
 
 
@@ -152,31 +187,34 @@ def _edge_list(case: Case) -> Found | None:
     is_stated = case.kind == "graph" or case.table.origin.suffix in EDGE_LIST_SUFFIXES
     if not (is_stated or _has_edges(case)):
         return None
+    if is_stated and case.evidence is Evidence.SHARED_IDS and not is_leading(case.pairs):
+        _note_shared_ids(case.pairs)
     return "graph", read_edge_list(case.pairs, case.options)
 
 
 def _points(case: Case) -> Found:
     """What is left has rows of numbers, or it is refused. It may still be something else."""
     origin = case.table.origin
-    if case.table.height > case.top and (pairs := suspected_ends(case.pairs, case.evidence)):
+    pairs = suspected_ends(case.pairs, case.evidence) if case.table.height > case.top else None
+    if pairs and "" not in pairs.first_rows[0]:
         first, second = (pairs.names[end] for end in pairs.ends)
-        advice = (
-            f"columns {first!r} and {second!r} could name the two items of a pair. For a graph, "
-            f"pass --ends {pairs.as_choice(*pairs.ends)}{value_advice(pairs)}"
-        )
+        doubt = f"columns {first!r} and {second!r} could name the two items of a pair"
+        as_graph = {"ends": pairs.as_choice(*pairs.ends, quoted=False), "kind": "graph"}
+        advice = [Advice("For a graph, pass", as_graph), *value_advice(pairs)]
         if not pairs.body.is_number.any():
-            raise origin.error(f"no column holds numbers, but {advice}")
-        origin.note(
-            f"each row is drawn as a point, but {advice}. If they are points, pass --kind points"
-        )
+            raise origin.error(f"no column holds numbers, but {doubt}", advice=advice)
+        sentences = f"each row is drawn as a point, but {doubt}", *map(str, [*advice, AS_POINTS])
+        origin.note(". ".join(sentences))
     return "points", read_points(case.table, case.top, case.options)
 
 
 READINGS: tuple[Callable[[Case], Found | None], ...] = (
     _stated_rectangle,
+    _stated_long_table,
     _stated_points,
+    _square_block,
+    _several_matrices,
     _stated_values,
-    _labelled_square,
     _pairs_with_values,
     _bare_square,
     _stated_matrix,
@@ -191,7 +229,9 @@ def read_table(table: Table, options: Options) -> Found:
 
 
 def read_cells_as_they_are(table: Table, options: Options) -> Found:
-    case = Case(table, options)
+    case = Case(without_units(table, options), options)
+    if table.origin.tables is not None:
+        table.origin.tables.append(case)
     results = (reading(case) for reading in READINGS)
     return next(found for found in results if found)
 
@@ -217,10 +257,8 @@ def read_matrix(origin: Origin, matrix: Matrix, stated: str | None) -> Found | N
         and kind == "distances"
         and np.nan_to_num(matrix.values.diagonal()).any()
     ):
-        raise origin.error(
-            "rows and columns have different labels, and the diagonal is not 0. For distances "
-            "from the rows to the columns, pass --kind rectangle"
-        )
+        message = "rows and columns have different labels, and the diagonal is not 0"
+        raise origin.error(message, advice=[AS_RECTANGLE])
     return None if kind is None else (kind, matrix)
 
 
@@ -232,18 +270,29 @@ def _has_edges(case: Case) -> bool:
     if case.evidence is Evidence.POSITION:
         return case.table.width > 1 and len(pairs.body) > 0 and _starts_with_ends(pairs)
     first, second = (pairs.names[end] for end in pairs.ends)
-    if case.evidence is Evidence.SHARED_WORDS:
-        is_triple = not pairs.values and len(pairs.others) == 1  # such as "a binds b"
-        if is_triple:
-            origin.note(
-                f"columns {first!r} and {second!r} share their words, so they were read as the "
-                "ends of the edges; --ends can choose others"
-            )
-        return is_triple
-    if shared_stem(first, second) in DEFAULT_STEMS and pairs.body[:1].is_number.all():
+    is_paired = case.evidence is Evidence.PAIRED_NAMES
+    if is_paired and shared_stem(first, second) in DEFAULT_STEMS and pairs.body[0].is_number.all():
         origin.note("the rows were read as edges; if they are points, pass --kind points")
-    # Behind other columns and beside several measurements, they may be a point's parents.
-    return is_leading(pairs) or len(pairs.values) <= 1
+    if _may_be_parents(pairs) and not (is_paired and is_leading(pairs)):
+        return is_leading(pairs) and _starts_with_ends(pairs)
+    are_numbers = pairs.body[0, list(pairs.ends)].is_number.all()
+    if not is_paired and (are_numbers or not is_leading(pairs)):
+        _note_shared_ids(pairs)
+    return True
+
+
+def _may_be_parents(pairs: PairList) -> bool:
+    """Whether the rows have labels and several measurements, as points would."""
+    side = PairList.leading(pairs.table, pairs.top).ends[0]
+    return len(set(pairs.values) - {side}) > 1 and is_distinct(pairs.body[:SAMPLE_ROWS, side])
+
+
+def _note_shared_ids(pairs: PairList) -> None:
+    first, second = (pairs.names[end] for end in pairs.ends)
+    pairs.table.origin.note(
+        f"columns {first!r} and {second!r} draw on one set of ids, so they were read as the ends "
+        f"of the edges. To confirm that, pass --ends {pairs.as_choice(*pairs.ends)}"
+    )
 
 
 def _starts_with_ends(pairs: PairList) -> bool:
@@ -260,7 +309,7 @@ def _starts_with_ends(pairs: PairList) -> bool:
     has_words = np.array(words.any(axis=0))
     is_fractional = [has_fractions(column) for column in ends.values.T]
     # One stray word in a column of measurements is a typing error, not a node.
-    if (has_words & is_fractional).any():
+    if (has_words & is_fractional).any() or has_gap_mark(pairs):
         return False
 
     if has_words.all():
@@ -284,5 +333,6 @@ def _starts_with_ends(pairs: PairList) -> bool:
         doubtful = not any(is_fractional) and like_edges and width <= 4 and names[:2] != ["x", "y"]
     if doubtful:
         what = f"a table that starts with {what}"
-        raise ambiguous(pairs.table.origin, what, "graph", "points", advice=value_advice(pairs))
+        advice = value_advice(pairs) + long_advice(pairs.table, top, pairs.table.width - 1)
+        raise ambiguous(pairs.table.origin, what, "graph", "points", advice=advice)
     return False

@@ -123,6 +123,15 @@ class Triangles:
         return float((high > SLACK * (low + middle)).mean()) if len(low) else 0.0
 
     @property
+    def are_badly_broken(self) -> bool:
+        """For values up to 1 without a diagonal. Even squared distances at most double a side."""
+        if self.has_diagonal or abs(self.values).max(initial=0) > 1:
+            return False
+        low, middle, high = self.sides
+        beyond_squares = high > 2 * (low + middle) + 0.05
+        return bool(beyond_squares.any() or (self.broken > 0.3 and self.skew > CHANCE_SKEW))
+
+    @property
     def have_narrow_range(self) -> bool:
         """Whether the values are shares or percentages so alike that no triangle could break."""
         high = self.values.max(initial=0)

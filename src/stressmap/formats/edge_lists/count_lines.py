@@ -7,10 +7,12 @@ import numpy as np
 from ...arrays import Array
 from ..checks import LARGEST_COUNT
 from ..content import Network, check_node_count
+from ..tables.cells import Cells
 from ..tables.rows import Rows
 
 # A first edge equals both counts by chance only in a list that is about this short.
 FEWEST_CONCLUSIVE_EDGES = 10
+COUNTS = "a line of counts"
 
 
 @dataclass
@@ -18,7 +20,7 @@ class CountLine:
     nodes: range
 
     def add_lone_nodes(self, network: Network) -> None:
-        known = {int(str(label)) for label in network.labels}
+        known = {int(str(label)) for label in network.labels} if self.nodes else set()
         network.labels += [str(node) for node in self.nodes if node not in known]
 
 
@@ -33,17 +35,48 @@ def find_count_line(rows: Rows, header: bool | None) -> CountLine | None:
         return None
     cells = body.cells[body.firsts[:, None] + (0, 1)]
     if not cells.is_whole.all():
-        return None
+        return _above_any_labels(rows, cells, header)
     seen = np.unique(cells.values)
     n = int(min(sizes[0], LARGEST_COUNT))
     lowest = 0 if seen[0] == 0 else 1
     if seen[0] < 0 or seen[-1] >= n + lowest or (header is None and 2 * len(seen) < n):
-        return None
+        return _above_any_labels(rows, cells, header)
     if header is None and len(first) == body.used[0] and not _is_likelier_counts(rows, seen, n):
         return None
     with rows.origin.blamed(rows.lines[0]):
         check_node_count(n)
     return CountLine(range(lowest, n + lowest))
+
+
+def _above_any_labels(rows: Rows, ends: Cells, header: bool | None) -> CountLine | None:
+    """For nodes that are not numbered from 0 or 1. Only the count of edges is known to fit."""
+    first = rows.row(0)
+    labels = ends.distinct()[0]
+    is_apart = set(first[:2].texts()).isdisjoint(labels)
+    fits = first.values[0] == len(labels)
+    if header or (fits and (is_apart or len(ends) >= FEWEST_CONCLUSIVE_EDGES)):
+        return CountLine(range(0))
+    if fits or (is_apart and first.values[0] > len(labels)):
+        _note_possible_counts(rows)
+    return None
+
+
+def _note_possible_counts(rows: Rows) -> None:
+    rows.origin.note(
+        f"{rows.origin.unit} {rows.lines[0]} was read as an edge; if it holds the numbers of nodes "
+        "and edges, pass --header"
+    )
+
+
+def without_row_count(rows: Rows) -> Rows | None:
+    """Without a first line that only counts the rows below it, or those below their header."""
+    count = rows.row(0)[0]
+    if len(rows) < 3 or rows.used[0] > 1 or rows.used[1:].max() == 1 or not count.is_whole:
+        return None
+    if count.values not in (len(rows) - 1, len(rows) - 2):
+        return None
+    rows.origin.leave_out(rows.lines[:1], COUNTS)
+    return rows[1:]
 
 
 def _is_likelier_counts(rows: Rows, seen: Array, n: int) -> bool:
@@ -58,8 +91,5 @@ def _is_likelier_counts(rows: Rows, seen: Array, n: int) -> bool:
             "--no-header"
         )
     elif not is_counts and len(seen) == n:
-        rows.origin.note(
-            f"{place} was read as an edge; if it holds the numbers of nodes and edges, pass "
-            "--header"
-        )
+        _note_possible_counts(rows)
     return is_counts

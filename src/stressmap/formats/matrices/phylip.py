@@ -1,11 +1,13 @@
 """PHYLIP distances: a count, then each name with its row, which may wrap."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..content import Matrix
 from ..document import Document
+from ..options import Options
 from ..tables.bounds import with_bounds_as_numbers
 from ..tables.delimited import WHITESPACE, split_on
 from ..tables.rows import Rows
@@ -15,21 +17,28 @@ OPENING = re.compile(r"\s*([0-9]{1,18})[ \t]*\n")
 _STRICT_NAME = re.compile(r"^(\S.{0,9})", re.MULTILINE)
 
 
-def read_phylip(document: Document, decimal: str | None) -> Matrix | None:
+def read_phylip(document: Document, options: Options) -> Matrix | None:
     """Nothing, if the rows do not fit the count."""
     opening = OPENING.match(document.opening)
     if not opening:
         return None
     n = int(opening[1])
-    decimal = decimal or "."
-    origin = document.origin
-    relaxed = Document(origin, document.data.copy())
-    if found := _arrange(split_on(relaxed, WHITESPACE, decimal)[1:], n, decimal):
-        return found
-    body = document.text[opening.end() :]
-    quoted = _STRICT_NAME.sub(lambda name: '"' + name[0].replace('"', '""') + '" ', body)
-    strict = Document(origin, bytearray(opening[0] + quoted, "utf-8"))
-    return _arrange(split_on(strict, WHITESPACE, decimal)[1:], n, decimal)
+    decimal = options.decimal or "."
+    for data, delimiter in _ways_to_split(document, opening.end()):
+        rows = split_on(Document(document.origin, data), delimiter, decimal)[1:]
+        rows.cells.mark_gaps(options.gap_marks)
+        if found := _arrange(rows, n, decimal):
+            return found
+    return None
+
+
+def _ways_to_split(document: Document, start: int) -> Iterator[tuple[bytearray, str]]:
+    """A name ends at a space, at a tab, or after ten characters."""
+    yield document.data.copy(), WHITESPACE
+    yield document.data.copy(), "\t"
+    text = document.text
+    quoted = _STRICT_NAME.sub(lambda name: '"' + name[0].replace('"', '""') + '" ', text[start:])
+    yield bytearray(text[:start] + quoted, "utf-8"), WHITESPACE
 
 
 def _arrange(rows: Rows, n: int, decimal: str) -> Matrix | None:

@@ -10,7 +10,7 @@ from ...arrays import Array
 from ...columns.names import TOTAL_NAMES, VALUE_NAMES, plain_name
 from ...errors import listing
 from ...matching import all_spellings
-from ..edge_lists.table import note_lookalikes
+from ..checks import note_lookalikes
 from ..tables.bounds import doubtful_bound, lone_signs, with_bounds_as_numbers
 from ..tables.table import Table
 
@@ -117,5 +117,5 @@ def _pairs(table: Table, column: dict[str, int], n: int) -> tuple[Array, list[Ha
         if not np.isnan(found[new][column[old]]) and found[new][column[old]] != value:
             raise table.error(f"the pair {listing(pair)} has another value above", row)
         found[new][column[old]] = value
-    note_lookalikes(table, list(found))
+    note_lookalikes(table.origin, list(found))
     return np.array(list(found.values())), list(found)

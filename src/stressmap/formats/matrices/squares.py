@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from ..advice import AS_POINTS
 from ..content import Matrix
 from ..tables.headers import has_header
 from ..tables.table import Table
@@ -106,7 +107,8 @@ def refuse_broken_square(table: Table) -> None:
             odd = min(columns ^ rows, default=min(shared))
             raise table.error(
                 f"rows and columns share labels as in a distance matrix, but {odd!r} is not once "
-                "a row and once a column. If the rows are points, pass --kind points"
+                "a row and once a column",
+                advice=[AS_POINTS],
             )
     left = int(table.cells[:, 0].is_text.any() or not header[0])
     top = int(has_header(table))
@@ -117,5 +119,6 @@ def refuse_broken_square(table: Table) -> None:
     if size > 2 and mirrored and (corner.diagonal() == corner[0, 0]).all():
         raise table.error(
             f"this starts like a symmetric matrix, but has {len(values):,} rows of "
-            f"{values.shape[1]:,} numbers. If the rows are points, pass --kind points"
+            f"{values.shape[1]:,} numbers",
+            advice=[AS_POINTS],
         )

@@ -48,7 +48,9 @@ def find_triangle(all_rows: Rows, options: Options) -> Matrix | None:
 
     row_names = table.cells[top:, 0].texts() if left else []
     names = list(filter(None, table.names(top))) if top else []
-    if not (_has_diagonal(values) or (len(names) == size and names == row_names)):
+    # The corner may have a name too.
+    has_all_names = len(names) - size in (0, left) and names[-size:] == row_names
+    if not (_has_diagonal(values) or has_all_names):
         values = np.pad(values, ((0, 1), (1, 0)), constant_values=np.nan)
         senses = None if senses is None else np.pad(senses, ((0, 1), (1, 0)))
     if shape == "lower" and titles and not top and len(row_names) == len(values) - 1:

@@ -1,13 +1,15 @@
 """A rectangle: distances from items of one kind to those of another, as a table or as a list."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array
 
 from ...arrays import Array
-from ...columns.names import TOTAL_NAMES, names_the_rows, plain_name
+from ...columns.names import TOTAL_NAMES, names_an_id, names_the_rows, plain_name
 from ...errors import listing
+from ..checks import note_lookalikes
 from ..content import Rectangle
 from ..options import Options
 from ..tables.cells import Cells
@@ -29,6 +31,7 @@ def is_a_list(pairs: PairList) -> bool:
 
 def read_rectangle(table: Table, options: Options) -> Rectangle:
     """A header names the columns, and a column of text the rows. More such are attributes."""
+    table = _without_empty_margins(table)
     first = table.cells[0]
     worded = _worded_columns(table)
     if _has_row_names(table) or table.is_labelled:
@@ -65,6 +68,32 @@ def read_rectangle(table: Table, options: Options) -> Rectangle:
     }
     names_of_both = (list[Hashable](rows), list[Hashable](columns)) if top or worded else None
     return Rectangle(values, names_of_both, table.senses(top, numeric), attributes)
+
+
+def _without_empty_margins(table: Table) -> Table:
+    """A named column or row without any cell, before the first with a value, is no item."""
+    body = table.cells[1:]
+    if not table.cells[0].is_text.any() or not body.is_number.any():
+        return table
+    has_number = body.is_number
+    first_row, first_column = (int(has_number.any(axis=axis).argmax()) for axis in (1, 0))
+    heads = table.names(1)
+    is_empty = body.is_empty.all(axis=0)
+    columns = [
+        k
+        for k in np.flatnonzero(is_empty).tolist()
+        if k < first_column or names_an_id(heads[k]) or names_the_rows(heads[k])
+    ]
+    rows = [k + 1 for k in range(first_row) if body[k, first_column:].is_empty.all()]
+    names = [heads[k] for k in columns if not (names_an_id(heads[k]) or names_the_rows(heads[k]))]
+    names += [next(filter(None, table.cells[row].texts()), "") for row in rows]
+    if names:
+        table.origin.note(f"left out, since they have no distances: {listing(names)}")
+    if rows:
+        table = table.without(np.isin(np.arange(table.height), rows), "no distances")
+    if columns:
+        table = replace(table, cells=table.cells[:, np.delete(np.arange(table.width), columns)])
+    return table
 
 
 def _worded_columns(table: Table) -> list[int]:
@@ -107,6 +136,7 @@ def read_listed_rectangle(pairs: PairList, column: int) -> Rectangle:
     senses = table.senses(pairs.top, [column])
     senses = None if senses is None else senses[:, 0]
     known = known_cells(table.origin, labels, ends, values, table.lines[pairs.top :], senses)
+    note_lookalikes(table.origin, labels)
     names = []
     places = []
     for side in ends.T:

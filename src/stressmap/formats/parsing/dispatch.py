@@ -29,7 +29,7 @@ from ..tables.records import table_of_records
 from ..tables.table import Table, as_table
 from .arrays import parse_array, parse_matrix
 from .json_content import parse_json
-from .refusals import refuse_pair_columns, require_kind
+from .refusals import refuse_table_flags, require_kind
 from .rows import parse_rows, parse_special_text, read_rows
 
 TABLE_FORMATS = "text", "xlsx", "Parquet", "JSON"
@@ -63,7 +63,7 @@ def parse(document: Document, name: str, options: Options) -> Found:
     if name in ALSO_TABLES and (options.names_pair_columns or options.kind not in (None, "graph")):
         name = "text"
     if name not in TABLE_FORMATS:
-        refuse_pair_columns(origin, name, options)
+        refuse_table_flags(origin, name, options)
     if name in GRAPH_READERS:
         require_kind(origin, name, "graph", options)
         return "graph", GRAPH_READERS[name](document)
@@ -89,7 +89,7 @@ def parse(document: Document, name: str, options: Options) -> Found:
         array, labels = read_npz(document, options.sheet)
         return parse_array(origin, array, labels, options)
     if name == "Parquet":
-        return read_table(read_parquet(document), options)
+        return read_table(read_parquet(document).adjusted(options), options)
     if name != "xlsx" and (found := parse_special_text(document, name, options)):
         return found
     return parse_rows(read_rows(document, name, options), options)
@@ -98,11 +98,11 @@ def parse(document: Document, name: str, options: Options) -> Found:
 def load_table(document: Document, name: str, options: Options) -> Table:
     """For a file that must be a table, whatever it holds."""
     if name == "Parquet":
-        return read_parquet(document)
+        return read_parquet(document).adjusted(options)
     if name == "JSON":
         saved = load_json(document)
         if are_records(saved):
-            return table_of_records(document.origin, saved)
+            return table_of_records(document.origin, saved).adjusted(options)
     if name == "text" and (table := read_word_vectors(document)):
         return table
     if name not in ("text", "xlsx"):

@@ -11,19 +11,19 @@ from ..options import Options
 from ..points.arrays import chosen_points
 from ..points.biom import is_biom, read_biom
 from ..tables.records import table_of_records
-from .refusals import refuse_pair_columns, require_kind
+from .refusals import refuse_table_flags, require_kind
 
 
 def parse_json(document: Document, options: Options) -> Found:
     origin = document.origin
     saved = load_json(document)
     if are_records(saved):
-        return read_table(table_of_records(origin, saved), options)
+        return read_table(table_of_records(origin, saved).adjusted(options), options)
     if not is_biom(saved):
-        refuse_pair_columns(origin, "JSON", options)
+        refuse_table_flags(origin, "JSON", options)
         require_kind(origin, "JSON", "graph", options)
         return "graph", read_json_graph(origin, saved)
-    refuse_pair_columns(origin, "BIOM", options)
+    refuse_table_flags(origin, "BIOM", options)
     require_kind(origin, "BIOM", "points", options)
     points = read_biom(origin, saved, transpose=options.transpose)
     return "points", chosen_points(points, replace(options, transpose=False))

@@ -36,7 +36,9 @@ def mixed_values(table: Table, top: int, chosen: Chosen, options: Options) -> Ar
     values[:, ~are_classes] = numbers
     for slot in np.flatnonzero(are_classes):
         texts, codes = table.cells[top:, features[slot]].distinct()
-        classes = [None if names_a_gap(text) else text for text in texts]
+        classes = [
+            None if names_a_gap(text) or text in options.gap_marks else text for text in texts
+        ]
         values[:, slot] = np.array(classes, object)[codes]
     return values
 

@@ -11,6 +11,7 @@ from ...columns.choosing import as_choice, find_column, find_columns
 from ...columns.names import distinct_names
 from ...columns.roles import Role, Sample, Verdict, judge_columns
 from ...errors import InputError
+from ..advice import Advice, as_flags
 from ..options import Options
 from ..tables.cells import Cells
 from ..tables.table import Table
@@ -60,14 +61,19 @@ def choose_features(table: Table, top: int, options: Options) -> Chosen:
         features = sorted(features + _class_columns(table, top, verdicts, excluded, label))
     chosen = Chosen(names, verdicts, features, label)
     if not features:
-        raise table.error(
-            "no column holds measurements; name the features with --columns, or if this is an "
-            "edge list, pass --kind graph"
-        )
+        raise table.error("no column holds measurements", advice=_advice_without_features(chosen))
     if not options.columns:
         doubts = (_doubt(table, top, chosen, k) for k in range(table.width) if k not in excluded)
         table.origin.notes += list(filter(None, doubts))[:MOST_NOTES]
     return chosen
+
+
+def _advice_without_features(chosen: Chosen) -> list[Advice]:
+    advice = [Advice("If this is an edge list, pass", {"kind": "graph"})]
+    if numeric := [index for index, verdict in enumerate(chosen.verdicts) if verdict.reason]:
+        columns = as_choice(chosen.names, numeric, quoted=False)
+        advice.append(Advice("To use numbers that look like labels, pass", {"columns": columns}))
+    return [*advice, Advice("To compare the rows by their classes, pass", {"metric": "gower"})]
 
 
 def _class_columns(
@@ -130,15 +136,18 @@ def _doubt(table: Table, top: int, chosen: Chosen, index: int) -> str | None:
             return f"column {name!r} is taken as classes, since it holds text such as {example!r}"
         return None
     if verdict.reason and verdict.is_feature:
-        return (
-            f"column {name!r} is used as a feature, but it {verdict.reason}. If it is not a "
-            f"measurement, pass --exclude {as_choice(chosen.names, [index])}"
-        )
+        doubt = f"column {name!r} is used as a feature, but it {verdict.reason}"
+        advice = f"If it is not a measurement, pass --exclude {as_choice(chosen.names, [index])}"
+        return f"{doubt}. {advice}" if len(chosen.features) > 1 else doubt
     if verdict.reason:
+        doubt = f"not used as features: column {name!r}, which {verdict.reason}"
         with_it = as_choice(chosen.names, sorted([*chosen.features, index]))
+        advice = f"If it is a measurement, pass --columns {with_it}"
+        return f"{doubt}. {advice}" if np.isfinite(column.values).all() else doubt
+    if verdict.role is Role.LABEL and (mark := column.lone_text):
         return (
-            f"not used as features: column {name!r}, which {verdict.reason}. If it is a "
-            f"measurement, pass --columns {with_it}"
+            f"not used as features: column {name!r}, in which most cells are {mark[:20]!r}. If "
+            f"that is a missing value, pass {as_flags({'gaps': mark, 'missing': 'pairwise'})}"
         )
     if verdict.role is Role.LABEL and is_like_a_number:
         is_plain_label = index == 0 and top and is_distinct(column)

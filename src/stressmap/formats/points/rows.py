@@ -7,12 +7,15 @@ import numpy as np
 
 from ...arrays import Array
 from ...columns import names as known
+from ...columns.choosing import as_choice
+from ..advice import Advice
 from ..checks import first_true
 from ..content import Points
 from ..options import Options
 from ..tables.table import Table
 from .classes import mixed_values, starts_with_names
 from .features import Chosen, choose_features, is_distinct
+from .long_tables import long_advice
 from .transposed import read_transposed
 
 _SAMPLE_NAME = re.compile(r"(sample|[sed]rr|gsm)[\W_]*[0-9]", re.IGNORECASE)
@@ -44,6 +47,10 @@ def read_points(table: Table, top: int, options: Options) -> Points:
     if top and not options.columns:
         _note_samples_in_columns(table, chosen)
     labels = _labels(table, top, chosen)
+    if labels is None and not options.columns:
+        _note_long_form(table, top, chosen)
+    if labels is not None and top and not options.label_column:
+        _note_row_numbers(table, chosen)
     return Points(values, labels, attributes, [names[k] for k in features] if top else None)
 
 
@@ -54,8 +61,12 @@ def _refuse_row_of_text(table: Table, top: int, features: list[int]) -> None:
         cell = table.cells[top + row, features[0]].text[:60]
         raise table.error(
             f"{cell!r} in column {table.names(top)[features[0]]!r} is not a number, nor is the "
-            "rest of the row. Remove it, or if the columns are the items, pass --transpose",
+            "rest of the row",
             top + row,
+            [
+                *table.text_advice(top + row, table.cells[top:, features]),
+                Advice("If the columns are the items, pass", {"transpose": True}),
+            ],
         )
 
 
@@ -67,6 +78,27 @@ def _labels(table: Table, top: int, chosen: Chosen) -> list[Any] | None:
             table.origin.roles["labels"] = chosen.names[index]
             return column.texts()
     return None
+
+
+def _note_long_form(table: Table, top: int, chosen: Chosen) -> None:
+    has_other_doubt = any("--ends" in message for message in table.origin.notes)
+    for advice in () if has_other_doubt else long_advice(table, top, chosen.features[-1]):
+        table.origin.note(f"each row is drawn as a point. {advice}")
+
+
+def _note_row_numbers(table: Table, chosen: Chosen) -> None:
+    """R and pandas number the rows in a first column without a name."""
+    numbers = table.cells[1:, 0]
+    if known.plain_name(table.names(1)[0]) not in ("", "unnamed0") or not numbers.is_whole.all():
+        return
+    for index in chosen.label_candidates[1:]:
+        column = table.cells[1:, index]
+        if column.is_text.all() and is_distinct(column) and (np.diff(numbers.values) > 0).all():
+            table.origin.note(
+                f"the labels are the row numbers. For names such as {column[0].text[:30]!r}, pass "
+                f"--label-column {as_choice(chosen.names, [index])}"
+            )
+            return
 
 
 def _note_odd_rows(table: Table, values: Array) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array, chunks
+from ...problem.partial.signs import BOUND
 from ...runtime.job import start_job
 from . import cell_kernels as kernels
 from .cell_kernels import EMPTY, MISSING, PADDED, REAL, TEXT, UNSETTLED, WHOLE
@@ -124,6 +125,25 @@ class Cells:
         self.kinds[where] = EMPTY
         if self.senses is not None:
             self.senses[where] = 0
+
+    def mark_gaps(self, marks: Sequence[str]) -> None:
+        """Cells with these texts or numbers become missing. A label keeps its text."""
+        if not marks:
+            return
+        numbers = [NumberStyle().read(mark)[0] for mark in marks]
+        is_gap = np.isin(self.values, numbers)
+        texts, codes = self[self.is_text].distinct()
+        is_gap[self.is_text] = np.array([text in marks for text in texts], bool)[codes]
+        self.values[is_gap] = np.nan
+        self.kinds[is_gap] = MISSING
+
+    @property
+    def lone_text(self) -> str | None:
+        """The one text among numbers and bounds, which may mark their gaps."""
+        if not self.is_number.any():
+            return None
+        texts = [text for text in self[self.is_text].distinct()[0] if not BOUND.fullmatch(text)]
+        return texts[0] if len(texts) == 1 else None
 
     @property
     def is_empty(self) -> Array:

@@ -52,6 +52,8 @@ def split_rows(document: Document, decimal: str | None = None) -> Rows:
     rows = _without_unspaced_comments(split_on(document, delimiter, decimal))
     above = [line for line in opening[: rows.lines[0] - 1] if line.strip()]
     if above and above[-1].lstrip()[0] in "#%":
+        lines = enumerate(opening[: rows.lines[0] - 1], 1)
+        rows.origin.leave_out((number for number, line in lines if line.strip()), "a comment")
         rows.commented = re.findall(r"[^\s#%,;|]+", above[-1])
     return rows
 

@@ -6,6 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...columns import names
+from ...errors import listing
+from ...problem.partial.signs import BOUND
+from ..options import Options
 from .table import Table
 
 # The rows with which the first is compared. More are surer, and take longer.
@@ -29,6 +32,37 @@ def header_rows(table: Table, stated: bool | None, wanted: Sequence[str] = ()) -
             "such names too; if it is an edge, pass --no-header"
         )
     return int(has_header(table))
+
+
+def without_units(table: Table, options: Options) -> Table:
+    """Without the rows of units or types that stand between the header and the data.
+
+    In a transposed table, a row of text says what the items are.
+    """
+    if options.transpose or options.header is False:
+        return table
+    count = next((k for k in (2, 1) if _are_further_headers(table, k)), 0)
+    if not count:
+        return table
+    is_header = np.isin(np.arange(table.height), range(1, count + 1))
+    lines = " and ".join(f"{table.origin.unit} {line}" for line in table.lines[is_header])
+    cells = listing(filter(None, table.cells[1].texts()), 4)
+    table.origin.note(f"skipped as units or types below the header: {lines}, which has {cells}")
+    return table.without(is_header, "units or types below the header")
+
+
+def _are_further_headers(table: Table, count: int) -> bool:
+    """Whether so many rows below the first have words above numbers, and no word that recurs."""
+    heads = table.cells[: count + 1]
+    body = table.cells[count + 1 : SAMPLE_ROWS]
+    if len(body) < 2 or heads[1:].is_number.any():
+        return False
+    is_numeric = body.is_number.any(axis=0) & ~body.is_text.any(axis=0)
+    if not heads[:, is_numeric].is_text.any(axis=1).all():
+        return False
+    words = heads[1:][heads[1:].is_text].texts()
+    below = body[body.is_text].distinct()[0]
+    return set(words).isdisjoint(below) and not any(map(BOUND.fullmatch, words))
 
 
 def has_header(table: Table) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..advice import Advice
 from .cell_kernels import EMPTY, MISSING, PADDED, REAL, TEXT, WHOLE
 
 MISSING_WORDS = frozenset(
@@ -19,6 +20,7 @@ _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FULL_WIDTH = re.compile("[\uff0b-\uff19]+")
 # The cells that vote on the decimal mark. More outvote more stray labels, and take longer.
 VOTES = 100
+WHICH_DECIMAL = Advice("Say which with", {"decimal": "."}, {"decimal": ","})
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...columns.choosing import as_choice, find_column
-from ...columns.names import distinct_names, names_an_id, plain_name, value_kind, words
+from ...columns.names import distinct_names, end_columns, names_an_id, plain_name, value_kind, words
+from ..checks import note_lookalikes
 from .cells import Cells
 from .table import Table
 
@@ -17,7 +18,7 @@ from .table import Table
 SAMPLE_ROWS = 100_000
 # This share of the rows must be distinct pairs. Less would allow more repeated edges, and take
 # more columns of classes for pairs.
-DISTINCT_PAIRS = 0.9
+DISTINCT_PAIRS = 0.8
 STRENGTH_WORDS = {"weight", "score", "value", "strength", "count"}
 
 
@@ -83,8 +84,35 @@ class PairList:
             )
         return index
 
-    def as_choice(self, *columns: int) -> str:
-        return as_choice(self.names, columns)
+    def as_choice(self, *columns: int, quoted: bool = True) -> str:
+        return as_choice(self.names, columns, quoted=quoted)
+
+    def could_be_matrix(self, column: int) -> bool:
+        """Whether the column has one finite number, or none, for each pair."""
+        labels, pairs = self.first_rows
+        cells = self.body[: len(pairs), column]
+        if "" in labels or cells.is_text.any() or np.isinf(cells.values).any():
+            return False
+        is_known = cells.is_number
+        codes = (pairs @ np.array([len(labels), 1]))[is_known]
+        _, firsts, places = np.unique(codes, return_index=True, return_inverse=True)
+        values = cells.values[is_known]
+        return bool(len(values) and (values == values[firsts][places]).all())
+
+    def note_doubts(self, header: bool | None) -> None:
+        """On the items' names. `header` is what the user said of the first row."""
+        origin = self.table.origin
+        labels = self.numbered[0]
+        note_lookalikes(origin, labels)
+        heads = [self.table.names(self.top)[end] for end in self.ends]
+        if not self.top or header is not None or self.table.named or end_columns(heads):
+            return
+        # Single letters are common both as names of columns and as nodes.
+        if items := [head for head in heads if len(head) > 1 and head in labels[:SAMPLE_ROWS]]:
+            origin.note(
+                f"{origin.unit} {self.table.lines[0]} was read as a header, though {items[0]!r} is "
+                "among the items too. If it is a pair like the others, pass --no-header"
+            )
 
     @cached_property
     def numbered(self) -> tuple[list[Any], Array]:
@@ -104,6 +132,10 @@ class PairList:
     def first_rows(self) -> tuple[list[Any], Array]:
         """As `numbered`, for as many rows as it takes to judge by."""
         return self.body[:SAMPLE_ROWS, list(self.ends)].distinct()
+
+    @property
+    def item_count(self) -> int:
+        return len(self.first_rows[0])
 
     @cached_property
     def _sides(self) -> list[set[int]]:

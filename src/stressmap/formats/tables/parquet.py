@@ -48,17 +48,30 @@ def _columns(table: Any, pyarrow: Any) -> Iterator[tuple[str, Any]]:
     """pandas' index comes first and unnamed, as in CSV. A list of numbers is several columns."""
     saved = json.loads((table.schema.metadata or {}).get(b"pandas", b"{}"))
     index = [name for name in saved.get("index_columns", []) if isinstance(name, str)]
+    for span in saved.get("index_columns", []):
+        # pandas stores only the ends of a range of numbers. Its default one labels nothing.
+        if isinstance(span, dict) and (span["name"], span["start"], span["step"]) != (None, 0, 1):
+            yield "", pyarrow.array(span["start"] + span["step"] * np.arange(len(table)))
     columns = zip(table.column_names, table.columns, strict=True)
     for name, chunks in sorted(columns, key=lambda pair: pair[0] not in index):
         column = chunks.combine_chunks()
         if not pyarrow.types.is_nested(column.type):
             yield "" if [name] == index else name, _widened(column, pyarrow)
-            continue
-        sizes = pyarrow.compute.list_value_length(column).unique().to_pylist()
-        if len(sizes) != 1 or sizes[0] is None:
-            raise ValueError(f"the lists in column {name!r} do not all have one length")
-        for k in range(sizes[0]):
-            yield f"{name} {k + 1}", _widened(pyarrow.compute.list_element(column, k), pyarrow)
+        elif width := _list_width(column, pyarrow):
+            for k in range(width):
+                yield f"{name} {k + 1}", _widened(pyarrow.compute.list_element(column, k), pyarrow)
+        else:
+            texts = [None if value is None else str(value) for value in column.to_pylist()]
+            yield name, pyarrow.array(texts, pyarrow.large_string())
+
+
+def _list_width(column: Any, pyarrow: Any) -> int | None:
+    """The length of its lists, if they all have one and hold plain values."""
+    inner = getattr(column.type, "value_type", None)
+    if inner is None or pyarrow.types.is_nested(inner):
+        return None
+    sizes = pyarrow.compute.list_value_length(column).unique().to_pylist()
+    return sizes[0] if len(sizes) == 1 else None
 
 
 def _widened(column: Any, pyarrow: Any) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...runtime import memory
+from ..advice import Advice
 from ..document import Origin
 from .cells import Cells
 
@@ -64,8 +65,10 @@ class Rows:
         """For a position in `joined`."""
         return int(self.lines[np.searchsorted(self.firsts, self.firsts[0] + cell, "right") - 1])
 
-    def error(self, message: str, row: int | None = None) -> InputError:
-        return self.origin.error(message, None if row is None else self.lines[row])
+    def error(
+        self, message: str, row: int | None = None, advice: Sequence[Advice] = ()
+    ) -> InputError:
+        return self.origin.error(message, None if row is None else self.lines[row], advice)
 
     def grid(self, width: int, indent: int = 0) -> Cells:
         """Every row cut or padded to `width`, with `indent` empty cells before the first."""

@@ -1,17 +1,22 @@
 """A rectangle of cells that knows where in its file each one is."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arrays import Array
-from ...columns.names import end_columns
-from ...errors import InputError
-from ..checks import first_true
-from ..document import Origin
+from ...columns.choosing import as_choice
+from ...columns.names import distinct_names, end_columns
+from ...errors import InputError, counted, listing
+from ...problem.partial.titres import resemble_titres
+from ..advice import Advice
+from ..checks import first_true, is_among
+from ..document import SKIPPED, Origin
+from ..options import Options
 from .cells import Cells
-from .numbers import NumberStyle
+from .numbers import MISSING_WORDS, WHICH_DECIMAL, NumberStyle
 from .rows import Rows
 
 # The rows that may be titles. More would skip a longer preamble, and risk skipping data.
@@ -51,8 +56,25 @@ class Table:
             return list(self.commented)
         return [str(index + 1) for index in range(self.width)]
 
-    def error(self, message: str, row: int | None = None) -> InputError:
-        return self.origin.error(message, None if row is None else self.lines[row])
+    def error(
+        self, message: str, row: int | None = None, advice: Sequence[Advice] = ()
+    ) -> InputError:
+        return self.origin.error(message, None if row is None else self.lines[row], advice)
+
+    def without(self, rows: Array, reason: str) -> "Table":
+        """`rows` is a mask."""
+        self.origin.leave_out(self.lines[rows], reason)
+        return replace(self, cells=self.cells[~rows], lines=self.lines[~rows])
+
+    def adjusted(self, options: Options) -> "Table":
+        """With the user's gap marks and without the skipped rows, for Parquet and JSON."""
+        self.cells.mark_gaps(options.gap_marks)
+        if not options.skip or SKIPPED in self.origin.left_out:  # as JSON text has lost them
+            return self
+        table = self.without(is_among(self.lines, options.skipped), SKIPPED)
+        if not table.height:
+            raise self.error("--skip leaves no data")
+        return table
 
     def numbers(self, top: int, columns: slice | list[int]) -> Array:
         """The values below the `top` rows of header, NaN where missing. Text is refused."""
@@ -62,17 +84,29 @@ class Table:
             row, column = np.unravel_index(texts.argmax(), texts.shape)
             name = np.array(self.names(top), object)[columns][column]
             message = f"{block[row, column].text[:60]!r} in column {name!r} is not a number"
-            raise self.error(message, top + int(row))
+            raise self.error(message, top + int(row), self.text_advice(top + int(row), block))
         if block.doubtful and block.in_doubt().any():
             row, column = np.argwhere(block.in_doubt())[0]
             cell = block[row, column]
-            raise self.error(
-                f"{cell.text!r} could be {cell.values:g} or "
-                f"{NumberStyle(',').read(cell.text)[0]:g}; say which with --decimal . or "
-                "--decimal ,",
-                top + int(row),
-            )
+            other = NumberStyle(",").read(cell.text)[0]
+            message = f"{cell.text!r} could be {cell.values:g} or {other:g}"
+            raise self.error(message, top + int(row), [WHICH_DECIMAL])
         return block.values
+
+    def text_advice(self, row: int, block: Cells) -> list[Advice]:
+        """For a block of numbers whose first text is in this row of the table."""
+        marks = block[block.is_text].distinct()[0]
+        advice = []
+        if resemble_titres(block.values):
+            advice.append(Advice("If these are titres, pass", {"conversion": "titres"}))
+        if len(marks) <= 3 and not any(re.search("[0-9,]", mark) for mark in marks):
+            opening = f"If a missing value is written as {listing(marks)}, pass"
+            known = self.cells[self.cells.is_missing & ~self.cells.is_empty].distinct()[0]
+            stated = [mark for mark in known if mark.lower() not in MISSING_WORDS]
+            advice.append(Advice(opening, {"gaps": ",".join(stated + marks)}))
+        if not self.cells[row].is_number.any():
+            advice.append(skip_advice(self.origin, self.lines[row]))
+        return advice
 
     def senses(self, top: int, columns: slice | list[int]) -> Array | None:
         """Which of those `numbers` are bounds, as in `Pairs`. None if the table has none."""
@@ -86,24 +120,35 @@ class Table:
             row, column = np.argwhere(unusable)[0]
             cell = self.cells[top + row, columns[column]]
             name = self.names(top)[columns[column]]
-            advice = "correct it, or leave the column out with --exclude"
+            choice = as_choice(distinct_names(self.names(top)), [columns[column]], quoted=False)
+            advice = [Advice("To leave the column out, pass", {"exclude": choice})]
             if cell.is_missing:
-                advice = (
-                    "pass --missing drop to leave out each item with a gap, or --missing pairwise "
-                    "to compare two items on the features that both have"
-                )
-            raise self.error(
-                f"column {name!r} has {repr(cell.text) if cell.text else 'no value'}, where a "
-                f"finite number is needed; {advice}",
-                top + row,
-            )
+                advice = [
+                    Advice("To leave out each item with a gap, pass", {"missing": "drop"}),
+                    Advice(
+                        "To compare two items on the features that both have, pass",
+                        {"missing": "pairwise"},
+                    ),
+                ]
+            found = repr(cell.text) if cell.text else "no value"
+            message = f"column {name!r} has {found}, where a finite number is needed"
+            raise self.error(message, top + row, advice)
         return values
+
+
+def skip_advice(origin: Origin, line: int) -> Advice:
+    lines = sorted([*origin.left_out.get(SKIPPED, ()), line])
+    rows = ",".join(map(str, lines))
+    if len(lines) == 1 and line > 1:  # a bare number would be a count of rows
+        rows = f"{line}-{line}"
+    return Advice(f"To leave that {origin.unit} out, pass", {"skip": rows})
 
 
 def count_titles(rows: Rows) -> int:
     """How many rows at the top are not part of the table."""
     opening = rows[:MOST_OPENING_ROWS]
     usual = int(np.median(rows.used[:WIDTH_SAMPLE]))
+    details = 0
     for count in range(1, min(len(opening), len(rows) - 1)):
         above = opening[:count]
         row = opening.row(count)
@@ -113,14 +158,15 @@ def count_titles(rows: Rows) -> int:
         narrow = above.used.max() <= 2 and above.used.max() < min(usual, opening.used[count])
         worded = all(opening.row(k)[: above.used[k]].is_text.any() for k in range(count))
         if after_gap and narrow and worded:  # details such as "Exported, 2020", then a blank line
-            return count
-    for count in range(len(opening)):
+            details = count
+            break
+    for count in range(details, len(opening)):
         row = opening.row(count)
         if np.count_nonzero(~row.is_empty) > 1 or (opening.used[count] > 1 and usual <= 2):
             return count
         if not row.is_text.any():
             break
-    return 0
+    return details
 
 
 def without_titles(rows: Rows, count: int) -> Rows:
@@ -131,10 +177,11 @@ def without_titles(rows: Rows, count: int) -> Rows:
         which = f"{unit} {first} was" if count == 1 else f"{unit}s {first} to {last} were"
         title = next(filter(None, rows.row(0).texts()), "")
         rows.origin.note(f"{which} skipped as a title: {title[:60]!r}")
+        rows.origin.leave_out(rows.lines[:count], "a title")
     return rows[count:]
 
 
-def as_table(rows: Rows) -> Table:
+def as_table(rows: Rows, *, may_be_ragged: bool = False) -> Table:
     """Give every row the same length, or name the line that differs."""
     titles = count_titles(rows)
     if not titles and _starts_with_sentence(rows):
@@ -147,16 +194,36 @@ def as_table(rows: Rows) -> Table:
     wrong[:indent] = False
     row = first_true(wrong)
     if row is not None:
-        raise rows.error(
-            f"this {rows.origin.unit} has {rows.used[row]} cells where most have {width}. Every "
-            "one needs the same number, with quotes around a label that holds the separator",
-            row,
-        )
+        unit = rows.origin.unit
+        difference = f"has {counted(rows.used[row], 'cell')} where most have {width}"
+        if not may_be_ragged:
+            raise rows.error(
+                f"this {unit} {difference}. Every one needs the same number, with quotes around a "
+                "label that holds the separator",
+                row,
+                _advice_on_lengths(rows, wrong),
+            )
+        rows.origin.note(f"{unit} {rows.lines[row]} {difference}; cells were counted from the left")
+        width = int(rows.used.max())
     cells = rows.grid(width, indent)
     left = 0
     while left < width - 1 and cells[:, left].is_empty.all():  # a table that starts in column B
         left += 1
     return Table(rows.origin, cells[:, left:], rows.lines, rows.commented)
+
+
+def _advice_on_lengths(rows: Rows, is_odd: Array) -> list[Advice]:
+    origin = rows.origin
+    odd = np.flatnonzero(is_odd)
+    if odd[-1] < MOST_OPENING_ROWS and len(odd) > odd[-1] / 2 and odd[-1] + 1 < len(rows) / 2:
+        top = int(rows.lines[odd[-1]])
+        return [Advice(f"If the table starts below {origin.unit} {top}, pass", {"skip": str(top)})]
+    if len(odd) == 1:
+        return [skip_advice(origin, rows.lines[odd[0]])]
+    ends = rows.cells[rows.firsts[:WIDTH_SAMPLE, None] + np.minimum(rows.used.min() - 1, (0, 1))]
+    if rows.used.min() < 2 or set(ends[:, 0].texts()).isdisjoint(ends[:, 1].texts()):
+        return []
+    return [Advice("If each one starts with the ends of an edge, pass", {"ends": "1,2"})]
 
 
 def _starts_with_sentence(rows: Rows) -> bool:

@@ -1,16 +1,19 @@
 """A sheet of an Excel workbook."""
 
 import io
+import re
 import unicodedata
 import warnings
-from itertools import islice
+import zipfile
+from itertools import compress, islice
 from typing import Any
 
 from ...columns.choosing import find_column
 from ...errors import listing
-from ..document import Document, Origin
+from ..checks import is_among
+from ..document import SKIPPED, Document, Origin
 from ..options import Options
-from .numbers import guess_style
+from .numbers import WHICH_DECIMAL, guess_style
 from .rows import Rows
 
 # The most rows that Excel allows in a sheet.
@@ -28,10 +31,16 @@ def read_workbook(document: Document, options: Options) -> Rows:
         warnings.simplefilter("ignore")  # about styles and other parts that are not read
         sheet = _choose_sheet(origin, _open(document, formulas=False), options.sheet)
         grid = _values(origin, sheet)
-        if any(None in row for row in grid[1:]):
-            _refuse_unsaved(origin, grid, _open(document, formulas=True)[sheet.title])
+        no_results = _stand_ins_for_results(document)
+        if any(value in row for value in no_results for row in grid[1:]):
+            formulas = _open(document, formulas=True)[sheet.title]
+            _refuse_unsaved(origin, grid, formulas, no_results)
     width = max(map(len, grid), default=0)
     lines = [number for number, row in enumerate(grid, 1) if any(map(_text, row))]
+    if options.skip:
+        is_skipped = is_among(lines, options.skipped)
+        origin.leave_out(compress(lines, is_skipped), SKIPPED)
+        lines = list(compress(lines, ~is_skipped))
     if not lines:
         raise origin.error(f"sheet {sheet.title!r} holds no data")
     if width * len(lines) > MOST_CELLS:
@@ -84,8 +93,21 @@ def _values(origin: Origin, sheet: Any) -> list[tuple[Any, ...]]:
     return grid
 
 
-def _refuse_unsaved(origin: Origin, grid: list[tuple[Any, ...]], formulas: Any) -> None:
-    """A script can save a formula without its result, which would pass for a missing value."""
+def _stand_ins_for_results(document: Document) -> tuple[int | None, ...]:
+    """What this workbook's formulas hold if they were never computed. XlsxWriter stores 0."""
+    with zipfile.ZipFile(io.BytesIO(document.data)) as archive:
+        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        if not any(re.search(rb"[<:]f[ >]", archive.read(name)) for name in sheets):
+            return ()
+        # openpyxl would report this setting even where the file lacks it.
+        is_stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
+    return (None, 0) if is_stale else (None,)
+
+
+def _refuse_unsaved(
+    origin: Origin, grid: list[tuple[Any, ...]], formulas: Any, no_results: tuple[int | None, ...]
+) -> None:
+    """A script can save a formula without its result, which would pass for a gap or a 0."""
     pairs = [
         (line, value)
         for line, (row, written) in enumerate(zip(grid, formulas.values, strict=False), 1)
@@ -93,7 +115,7 @@ def _refuse_unsaved(origin: Origin, grid: list[tuple[Any, ...]], formulas: Any) 
         if formula != value
     ]
     # Excel itself saves no result only where that is empty text.
-    if pairs and all(value is None for _, value in pairs):
+    if pairs and all(value in no_results for _, value in pairs):
         raise origin.error("a formula has no result; open and save the workbook", pairs[0][0])
 
 
@@ -109,7 +131,7 @@ def _decimal_mark(origin: Origin, grid: list[tuple[Any, ...]]) -> str:
     style, doubtful = guess_style(texts, "")
     if doubtful:
         raise origin.error(
-            "numbers such as 1,234 are stored as text, and could be decimals or thousands; say "
-            "which with --decimal , or --decimal ."
+            "numbers such as 1,234 are stored as text, and could be decimals or thousands",
+            advice=[WHICH_DECIMAL],
         )
     return style.decimal

@@ -61,8 +61,8 @@ def _read_files(paths: Sequence[str], options: Options) -> Steps:
     for name, path in zip(names, paths, strict=True):
         document = load(path)
         with document.origin.blamed(), naming_unread_format(document), np.errstate(all="ignore"):
-            found = parse(document, identify(document, options.encoding), options)
-            options.check_applies_to(found[0])
+            found = parse(document, identify(document, options.encoding, options.skipped), options)
+            options.check_applies_to(document.origin, found[0])
         steps[name] = document.origin, found
     kinds = {found[0]: origin.name for origin, found in reversed(steps.values())}
     if len(kinds) > 1:
@@ -83,7 +83,7 @@ def _step_names(paths: Sequence[str]) -> list[str]:
 def _read_table(path: str, time: str, options: Options) -> tuple[Steps, Options]:
     document = load(path)
     with document.origin.blamed(), naming_unread_format(document), np.errstate(all="ignore"):
-        name = identify(document, options.encoding)
+        name = identify(document, options.encoding, options.skipped)
         if name in ALSO_TABLES:
             name = "text"
         if name not in TABLE_FORMATS:

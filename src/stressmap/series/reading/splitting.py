@@ -9,12 +9,12 @@ import numpy as np
 from ...arrays import Array
 from ...columns.choosing import find_column, find_columns
 from ...errors import InputError, listing
+from ...formats.checks import note_lookalikes
 from ...formats.content import Found, Network, Points
 from ...formats.detecting.tables import read_table
 from ...formats.document import Origin
-from ...formats.edge_lists.table import MOST_COMPARED, note_lookalikes
 from ...formats.options import LISTS, Options
-from ...formats.tables.headers import header_rows
+from ...formats.tables.headers import header_rows, without_units
 from ...formats.tables.table import Table
 from ..solving import require_step_count
 from .times import date_ranks, numbered_ranks, ranks
@@ -29,6 +29,7 @@ def split_by_time(
     table: Table, time: str, options: Options
 ) -> tuple[dict[str, tuple[Origin, Found]], Options]:
     """What each step holds, in order of time, and the options as they apply to a step."""
+    table = without_units(table, options)
     top = header_rows(table, options.header, [] if time.isdecimal() else [time])
     names = table.names(top)
     column = find_column(names, time)
@@ -47,11 +48,11 @@ def split_by_time(
 
     # A small step gives too little evidence, and all must be read alike.
     origin, (kind, content) = read_step(max(steps.values(), key=len), options)
-    options.check_applies_to(kind)
+    options.check_applies_to(origin, kind)
     settled = _settled(options, kind, content, origin.roles, width=len(others))
     found = {name: read_step(rows, settled) for name, rows in steps.items()}
     labels = dict.fromkeys(label for _, (_, own) in found.values() for label in own.labels or ())
-    note_lookalikes(table, list(map(str, labels))[:MOST_COMPARED])
+    note_lookalikes(table.origin, list(map(str, labels)))
     next(iter(found.values()))[0].notes[:0] = table.origin.notes + origin.notes
     return found, settled
 
@@ -108,6 +109,8 @@ def _settled(
 ) -> Options:
     """The options that state what was worked out for one step."""
     changes: dict[str, Any] = {"kind": kind}
+    if options.long:
+        return options
     if isinstance(content, Points) and not options.transpose:
         changes["label_column"] = options.label_column or roles.get("labels")
         if content.columns is not None:

@@ -1,0 +1,88 @@
+"""`stressmap inspect`."""
+
+import pytest
+from helpers import HARD, run
+from pages import ROOT
+
+EXAMPLES = ROOT / "examples"
+
+
+def inspect(*arguments):
+    done = run("inspect", *arguments)
+    return done.exit_code, [" ".join(line.split()) for line in done.output.splitlines()]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "lines"),
+    [
+        (
+            [EXAMPLES / "sites.csv", "--exclude", "moss"],
+            [
+                "read as: points, 9 items, 4 features",
+                "header: line 1; --no-header reads it as data",
+                "9 rows of 7 columns:",
+                "'site' text the labels: it tells the rows apart --label-column chooses another",
+                "'habitat' text an attribute: it holds names or classes",
+                "'rush' whole numbers a feature --exclude leaves it out",
+                "'moss' whole numbers an attribute: a flag keeps it out of the features",
+            ],
+        ),
+        (
+            [EXAMPLES / "roads.csv", "--length", "km"],
+            [
+                "'to' text an end: the header names the ends of an edge --ends chooses others",
+                "'km' numbers the edges' lengths",
+            ],
+        ),
+        (
+            [EXAMPLES / "cities.csv"],
+            [
+                "'city' text the labels of the rows",
+                "'Amsterdam' to 'Zurich' (24) numbers an item of the matrix",
+                "with --kind points: points, 24 items, 24 features",
+            ],
+        ),
+        (
+            [HARD / "cables.csv", "--skip", "11,12"],
+            [
+                "left out: lines 11 to 12, named by --skip",
+                "left out: line 2, units or types below the header",
+                "'resistance' numbers an attribute of the edges --length or --strength uses it",
+            ],
+        ),
+        ([HARD / "hub_table.xlsx"], ["format: xlsx", "left out: rows 1, 3, a title"]),
+        ([HARD / "coauthors.txt"], ["left out: line 1, a line of counts"]),
+        ([HARD / "town_pairs.csv"], ["'d' numbers the distances"]),
+        (
+            [HARD / "traps_long.csv", "--long", "2-4"],
+            ["'taxon' text the features, named by --long"],
+        ),
+        ([HARD / "default_weight.gexf"], ["format: GEXF", "attributes of the edges: 'weight'"]),
+    ],
+)
+def test_what_it_shows(arguments, lines):
+    status, shown = inspect(*arguments)
+    assert status == 0 and [line for line in lines if line not in shown] == []
+
+
+def test_the_reason_for_a_role_and_the_flag_that_changes_it(file):
+    _, shown = inspect(file("# by hand\na,b,cluster\n1.5,2,1\n2.5,1,2\n4,3,1\n"))
+    role = "an attribute: it is named as a class --columns a,b,cluster uses it"
+    assert f"'cluster' whole numbers {role}" in shown and "left out: line 1, a comment" in shown
+    assert not any(line.startswith("with --kind points") for line in shown)
+
+
+def test_a_refused_file_is_described_as_far_as_it_was_read():
+    status, shown = inspect(HARD / "assay_stars.csv")
+    assert status == 2 and "'serumB' numbers, 1 text such as '*'" in shown
+    assert "--gaps '*'" in shown[-1] and "stressmap inspect" not in shown[-1]
+    assert any(
+        line.startswith(r"line 1: '1\t2\treply") for line in inspect(HARD / "replies.edges")[1]
+    )
+
+
+@pytest.mark.parametrize("path", sorted(HARD.iterdir()), ids=lambda path: path.name)
+def test_every_file_is_described(path):
+    status, shown = inspect(path)
+    assert status in (0, 2) and shown[0].startswith("format: ")
+    assert (shown[1] == "read as: nothing") == (status == 2)
