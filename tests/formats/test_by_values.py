@@ -73,6 +73,7 @@ def test_hard_files(name, options, description, note):
         ("hier,dort,linie,dauer", lambda k, a, b: (a, b, k % 3, 2 + k % 7)),
         ("link,upstream,downstream", lambda k, a, b: (f"L{k}", a + 101, b + 101)),
         ("nr,kind,giver,taker,sum", lambda k, a, b: (k, "gift", 7 * a * a + a, 7 * b * b + b, 0.5)),
+        ("wait,stop2,stop1", lambda k, a, b: (k % 5, b, a)),
         ("ego,alter", lambda k, a, b: (a + 1, b + 1)),
         ("calls,who,whom,cost,delay", lambda k, a, b: (k % 4, f"p{a}", f"p{b}", k / 7, k / 9)),
         ("A,name A,B,name B,n,p", lambda k, a, b: (f"Q{a}", f"g{a}", f"Q{b}", f"g{b}", k, 0.1)),
@@ -199,6 +200,8 @@ def test_titles_anywhere_above_a_matrix_in_a_workbook(tmp_path, titles):
         ("from,to,km", "text,text,float", "a,b,1\nb,c,2\nc,d,3", None),
         ("tree,height,girth", ",m,cm\nname,real,real", "oak,9,4\nash,7,2\nyew,3,5", None),
         (",North,South", "unit,km,km", "Ayr,9,4\nBute,7,2\nColl,3,5", "rectangle"),
+        (",North,South", ",-,-", "Ayr,9,4\nBute,7,2\nColl,3,5", "rectangle"),
+        ("from,to,km", "-,-,-", "1,2,1\n2,3,2\n3,4,3", None),
         (",North,South", "(all in km),,", "Ayr,9,4\nBute,7,2\nColl,3,5", "rectangle"),
     ],
 )
@@ -304,6 +307,10 @@ def test_a_small_triangle_of_shares_that_breaks_its_triangles(file):
 def test_a_slip_in_a_name_gets_a_note(file, kind, slip):
     path = file(f"from,to,km\nAnn,Bob,1\nAnn,Cy,2\n{slip},Di,3\nAnn,Ed,4\n")
     assert has_note(read(path, kind), f"'Ann' and {slip!r} look alike")
+
+
+def test_an_id_with_an_exponent_gets_a_note(file):
+    assert has_note(read(file("from,to\n1.2E+01,3\n3,12\n")), "'1.2E+01' and '12' look alike")
 
 
 @pytest.mark.parametrize(("result", "is_refused"), [(0, True), (5, False)])

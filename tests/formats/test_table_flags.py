@@ -120,6 +120,7 @@ def test_the_ways_of_reading_a_long_table(file):
     assert read(path, long="2-4", transpose=True).labels == ["elm", "fir"]
     assert read(path, long="2-4", exclude="fir").features == ["elm"]
     assert read(path, long="1-4", missing="drop").labels == ["1 a"]
+    assert read(file(f"where,,what,\n{LONG}"), long="site,taxon,n").labels == ["a", "b"]
     with pytest.warns(sm.Note, match="counts as 0"):
         sm.read(file(LONG.replace("5", "-5")), long="1-4")
 
@@ -128,7 +129,7 @@ def test_the_ways_of_reading_a_long_table(file):
     ("text", "long", "message"),
     [
         (LONG, "site", "needs the columns"),
-        (LONG.replace("1,b", "1,"), "2-4", "line 4: this row does not name"),
+        (LONG.replace("1,b", "1,"), "2-4", "line 4: this row lacks its item"),
         (LONG.replace("4", "many"), "2-4", "line 4: 'many'"),
         ("site,taxon,n\n", "site,taxon,n", "no data"),
     ],

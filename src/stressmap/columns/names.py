@@ -166,7 +166,7 @@ def shared_stem(first: str, second: str) -> str | None:
 
 
 def go_together(first: str, second: str) -> bool:
-    return bool(possible_end_columns([first, second]))
+    return bool(possible_end_columns([first, second]) or shared_stem(second, first))
 
 
 def has_third(header: Sequence[str], first: str, second: str) -> bool:

@@ -68,8 +68,7 @@ def tried(refusal: Refusal, read: Callable[[Choice], object], most_steps: int = 
         return str(Refusal(refusal.cause, kept))
     # The file has a second fault, which the user must mend first.
     first = refusal.advice[0].choices[0]
-    error = failure_of(read, first)
-    cause = error.cause if isinstance(error, Refusal) else str(error)
+    cause = str(failure_of(read, first)).split(". ")[0]
     return f"{refusal.cause}. Reading it as {first['kind']} fails too: {cause}"
 
 

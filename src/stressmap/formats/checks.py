@@ -40,6 +40,8 @@ def note_lookalikes(origin: Origin, labels: list[Any]) -> None:
     spellings: dict[str, str] = {}
     for label in labels if len(labels) <= MOST_COMPARED else ():
         plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if re.fullmatch(r"[0-9](\.[0-9]+)?e\+0[0-9]", plain):  # as a spreadsheet may show an id
+            plain = str(float(plain))
         is_whole = re.fullmatch(r"([0-9]+)(\.0+)?", plain)
         plain = is_whole[1] if is_whole else plain
         if len(plain) <= 1 and not is_whole:

@@ -101,9 +101,8 @@ def _signs_of_numbers(pairs: PairList) -> int:
         return 0
     is_self_pair = first == second
     has_special_self_pairs = not is_self_pair.any() or _self_pairs_stand_out(pairs, is_self_pair)
-    steps = np.diff(first)
     signs = [
-        np.mean((steps > 0) | ((steps == 0) & (np.diff(second) > 0))) >= 0.85,
+        _are_in_order(first, second) or _are_in_order(second, first),
         (first < second).all() or (first > second).all(),
     ]
     count = sum(map(bool, signs)) + (1 if has_special_self_pairs else -1)
@@ -117,6 +116,12 @@ def _signs_of_numbers(pairs: PairList) -> int:
     if not pairs.has_distinct_pairs:
         count = min(count - 1, 2) if pairs.item_count >= 8 else 0
     return count - 2 * _has_third_like_them(pairs, np.union1d(first, second))
+
+
+def _are_in_order(first: Array, second: Array) -> bool:
+    """Mostly, by the first and then by the second."""
+    steps = np.diff(first)
+    return bool(np.mean((steps > 0) | ((steps == 0) & (np.diff(second) > 0))) >= 0.85)
 
 
 def _self_pairs_stand_out(pairs: PairList, is_self_pair: Array) -> bool:

@@ -50,7 +50,7 @@ def read_edge_list(pairs: PairList, options: Options) -> Network:
             types, codes = pairs.body[rows, index].distinct()
             if set(map(str.lower, types)) <= {"directed", "undirected", "mutual"}:
                 set_directions(network, np.array([t.lower() == "directed" for t in types])[codes])
-    if not top and options.header is None:
+    if not top and options.header is None and len(all_ends) > 1:
         _note_odd_row(table, labels, all_ends, 0, "if it is a header, pass --header")
     if {plain_name(labels[end]) for end in all_ends[-1]} & TOTAL_NAMES:
         _note_odd_row(table, labels, all_ends, -1, "remove it if it is a total")

@@ -55,7 +55,8 @@ def _parse_rows(rows: Rows, options: Options) -> Found:
     origin = rows.origin
     may_be_graph = options.kind in (None, "graph")
     if options.names_pair_columns or options.long:
-        table = as_table(without_row_count(rows) or rows, may_be_ragged=options.ends is not None)
+        rows = without_row_count(rows) or rows
+        table = as_table(rows, options.named_columns, may_be_ragged=options.ends is not None)
         return read_cells_as_they_are(table, options)
     if matrix := find_triangle(rows, options):
         return parse_matrix(origin, matrix, options.kind)

@@ -15,7 +15,7 @@ from ..advice import Advice
 from ..checks import first_true, note_lookalikes
 from ..content import Points
 from ..options import Options
-from ..tables.table import Table
+from ..tables.table import Table, skip_advice
 from .arrays import chosen_points
 
 
@@ -70,7 +70,8 @@ def _numbered(table: Table, top: int, columns: list[int]) -> tuple[list[Hashable
     cells = table.cells[top:, columns]
     row = first_true(cells.is_empty.any(axis=1))
     if row is not None:
-        raise table.error("this row does not name both its item and its feature", top + row)
+        advice = skip_advice(table.origin, table.lines[top + row])
+        raise table.error("this row lacks its item or its feature", top + row, [advice])
     texts, codes = cells.distinct()
     _, firsts, places = np.unique(codes, axis=0, return_index=True, return_inverse=True)
     order = np.argsort(firsts)

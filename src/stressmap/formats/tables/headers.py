@@ -17,6 +17,8 @@ SAMPLE_ROWS = 1000
 EARLIEST_YEAR = 1500
 # The end of that range. A wider range would take more rows of data for headers.
 LATEST_YEAR = 2200
+# In a row of units, these stand for none.
+DASHES = {"", "-", "\u2013", "\u2014"}
 
 
 def header_rows(table: Table, stated: bool | None, wanted: Sequence[str] = ()) -> int:
@@ -52,13 +54,15 @@ def without_units(table: Table, options: Options) -> Table:
 
 
 def _are_further_headers(table: Table, count: int) -> bool:
-    """Whether so many rows below the first have words above numbers, and no word that recurs."""
+    """Whether the rows below the first have words or dashes above numbers, and no word recurs."""
     heads = table.cells[: count + 1]
     body = table.cells[count + 1 : SAMPLE_ROWS]
     if len(body) < 2 or heads[1:].is_number.any():
         return False
     is_numeric = body.is_number.any(axis=0) & ~body.is_text.any(axis=0)
-    if not heads[:, is_numeric].is_text.any(axis=1).all():
+    has_words = np.array(heads[:, is_numeric].is_text.any(axis=1))
+    has_words[1:] |= [set(heads[k + 1].texts()) <= DASHES for k in range(count)]
+    if not has_words.all():
         return False
     words = heads[1:][heads[1:].is_text].texts()
     below = body[body.is_text].distinct()[0]

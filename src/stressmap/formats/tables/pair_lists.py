@@ -12,7 +12,7 @@ from ...columns.choosing import as_choice, find_column
 from ...columns.names import distinct_names, end_columns, names_an_id, plain_name, value_kind, words
 from ..checks import note_lookalikes
 from .cells import Cells
-from .table import Table
+from .table import Table, skip_advice
 
 # The rows by which a list is judged. More see more of a sorted list's items, and take longer.
 SAMPLE_ROWS = 100_000
@@ -125,7 +125,8 @@ class PairList:
         cells = self.body[:, :2] if self.ends == (0, 1) else self.body[:, list(self.ends)]
         if cells.is_empty.any():
             row = self.top + int(cells.is_empty.argmax()) // 2
-            raise table.error("this edge lacks one of its ends", row)
+            advice = skip_advice(table.origin, table.lines[row])
+            raise table.error("this edge lacks one of its ends", row, [advice])
         return cells.distinct()
 
     @cached_property

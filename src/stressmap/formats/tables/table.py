@@ -99,7 +99,7 @@ class Table:
         advice = []
         if resemble_titres(block.values):
             advice.append(Advice("If these are titres, pass", {"conversion": "titres"}))
-        if len(marks) <= 3 and not any(re.search("[0-9,]", mark) for mark in marks):
+        if len(marks) <= 3 and not any(re.search(r"(^\W?| )[0-9]|,", mark) for mark in marks):
             opening = f"If a missing value is written as {listing(marks)}, pass"
             known = self.cells[self.cells.is_missing & ~self.cells.is_empty].distinct()[0]
             stated = [mark for mark in known if mark.lower() not in MISSING_WORDS]
@@ -181,9 +181,14 @@ def without_titles(rows: Rows, count: int) -> Rows:
     return rows[count:]
 
 
-def as_table(rows: Rows, *, may_be_ragged: bool = False) -> Table:
-    """Give every row the same length, or name the line that differs."""
-    titles = count_titles(rows)
+def as_table(rows: Rows, wanted: Sequence[str] = (), *, may_be_ragged: bool = False) -> Table:
+    """Give every row the same length, or name the line that differs.
+
+    `wanted` are names that the user expects the header to have.
+    """
+    opening = range(min(len(rows), MOST_OPENING_ROWS)) if wanted else ()
+    titles = next((k for k in opening if set(wanted) <= set(rows.row(k).texts())), 0)
+    titles = titles or count_titles(rows)
     if not titles and _starts_with_sentence(rows):
         titles = 1
     rows = without_titles(rows, titles)
