@@ -52,6 +52,12 @@ def limits_on(features):
     ]
 
 
+def test_too_many_nodes_for_constraints_are_refused_before_the_first_map():
+    problem = sm.Problem.from_points(cloud(20_001, 2))
+    with pytest.raises(sm.InputError, match="up to 20,000 nodes"):
+        sm.layout(problem, constraints=sm.Separation(2, 3, "x", 4), progress=pytest.fail)
+
+
 def layouts(features, options):
     distances = TRUE.copy()
     if "the robust loss" in features:

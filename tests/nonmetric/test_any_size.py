@@ -15,6 +15,7 @@ from scipy.spatial.distance import pdist, squareform
 import stressmap as sm
 from stressmap.nonmetric.bins import Bins
 from stressmap.nonmetric.kernels import isotonic_misfit, radix_sort
+from stressmap.nonmetric.sampled import sampled_energy
 from stressmap.nonmetric.terms import BinnedStress, Fit, listed_stress
 from stressmap.runtime.job import start_job
 
@@ -94,6 +95,28 @@ def test_the_energy_on_bins_is_that_of_the_exact_regression(scaling, ties):
         binned = BinnedStress(prepared.task, Fit(scaling, ties), job).values(x, job)
         exact = listed_stress(prepared.task, Fit(scaling, ties), job).values(x, job)
     assert binned == pytest.approx(exact, rel=5e-4)
+
+
+def test_an_interval_fit_on_bins_follows_the_distances_and_not_their_ranks():
+    distances = np.exp(pdist(cloud(150, 3)))
+    prepared = prepared_task(sm.Problem.from_distances(distances))
+    x = cloud(150, 3)[prepared.nodes[0], :2].T[None] / 4
+    with start_job() as job:
+        binned = BinnedStress(prepared.task, Fit("interval"), job).values(x, job)
+        exact = listed_stress(prepared.task, Fit("interval"), job).values(x, job)
+    assert binned == pytest.approx(exact, rel=1e-3)
+
+
+def test_restarts_are_compared_by_an_estimate_of_the_weighted_energy():
+    masses = np.random.default_rng(0).uniform(0.5, 2, 300)
+    problem = sm.Problem.from_points(cloud(300, 3), weighting="sammon", node_weights=masses)
+    prepared = prepared_task(problem)
+    x = cloud(300, 3)[prepared.nodes[0], :2].T[None]
+    with start_job() as job:
+        term = listed_stress(prepared.task, Fit("ordinal"), job)
+        x *= np.sqrt(term.norm / (term.pairs.weights @ term.pairs.drawn(x[0].T) ** 2))
+        estimate = sampled_energy(prepared.task, Fit("ordinal"), x, job, rows=150)
+        assert estimate == pytest.approx(term.values(x, job), rel=0.15)
 
 
 def test_a_map_of_almost_no_size_has_the_energy_of_a_point():

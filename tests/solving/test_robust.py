@@ -56,6 +56,16 @@ def test_wrong_distances_are_named_and_do_not_bend_the_map(fault, scaling):
     assert result.details["kept_stress"] < 0.025 < 0.1 < result.stress and not result.notes
 
 
+@pytest.mark.parametrize("weighting", ["sammon", "relative"])
+def test_wrong_distances_under_weights(weighting):
+    points, distances, is_wrong = survey(45)
+    options = {"weighting": weighting, "node_weights": np.geomspace(1, 30, 45)}
+    result = sm.layout(sm.Problem.from_distances(distances, **options), loss="robust")
+    right = sm.layout(sm.Problem.from_distances(np.where(is_wrong, np.nan, distances), **options))
+    assert position_error(result, points) < 1.3 * position_error(right, points)
+    assert len(result.outliers) == pytest.approx(is_wrong.sum(), rel=0.1)
+
+
 def test_few_known_pairs():
     assert_as_good_as_the_right_pairs(*survey(200, reach=0.27))
 
