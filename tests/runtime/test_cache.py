@@ -1,10 +1,18 @@
 """The cache of compiled kernels never runs old code, and its damage costs only time."""
 
+import ast
 import os
+import pkgutil
 import subprocess
 import sys
+from importlib import import_module
+from importlib.util import resolve_name
+from pathlib import Path
 
 import pytest
+
+import stressmap
+from stressmap.kernels import cache
 
 KERNEL = """
 from stressmap.kernels.jit import kernel
@@ -62,6 +70,23 @@ def test_a_change_in_any_imported_file_compiles_again(package):
     (package / "helpers.py").write_text(HELPERS.replace("* x", "+ x"))
     assert run_in(package) == "10 3.5 0"
     assert len(cached_files(package)) == 2
+
+
+def test_the_imports_are_those_that_the_parser_finds_though_it_is_not_called(monkeypatch):
+    found = pkgutil.walk_packages(stressmap.__path__, "stressmap.")
+    modules = [import_module(entry.name) for entry in found if "__main__" not in entry.name]
+    expected = {}
+    for module in modules:
+        names = set()
+        for node in ast.parse(Path(module.__file__).read_bytes()).body:
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = resolve_name("." * node.level + (node.module or ""), module.__package__)
+                names |= {base, *(f"{base}.{alias.name}" for alias in node.names)}
+        expected[module.__name__] = names & set(sys.modules)
+    with monkeypatch.context() as patch:
+        patch.delattr(ast, "parse")  # it is not safe on several threads
+        imports = {name: cache._relative_imports.__wrapped__(name) for name in expected}
+    assert len(imports) > 100 and imports == expected
 
 
 @pytest.mark.parametrize(

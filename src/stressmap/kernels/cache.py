@@ -5,10 +5,10 @@ the helpers and constants of other files. It trusts what it reads, and two proce
 once can mix up its index. Here each variant of a kernel has one file, with a checksum and no index.
 """
 
-import ast
 import hashlib
 import os
 import pickle
+import re
 import secrets
 import sys
 from collections.abc import Callable
@@ -29,6 +29,7 @@ CHECKSUM_BYTES = hashlib.sha256().digest_size
 # The hexadecimal digits that tell a kernel's variants apart in a file's name. A clash only costs a
 # compilation, and a long path fails on Windows.
 NAME_DIGITS = 12
+_RELATIVE_IMPORT = re.compile(r"^from (\.[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 class KernelCache(FunctionCache):
@@ -113,12 +114,15 @@ def _source(module: str) -> str:
 
 @cache
 def _relative_imports(module: str) -> frozenset[str]:
-    """Those at the top level, since a kernel cannot use any other."""
+    """Those at the top level, since a kernel cannot use any other.
+
+    `ast.parse` would find them too, but in Python 3.11 it can fail if another thread is in it.
+    """
     package = sys.modules[module].__package__
+    code = re.sub(r"#.*", "", _source(module))
     names = set()
-    for statement in ast.parse(_source(module)).body:
-        if isinstance(statement, ast.ImportFrom) and statement.level:
-            base = resolve_name("." * statement.level + (statement.module or ""), package)
-            names.add(base)
-            names.update(f"{base}.{alias.name}" for alias in statement.names)
+    for origin, imported in _RELATIVE_IMPORT.findall(code):
+        base = resolve_name(origin, package)
+        names.add(base)
+        names.update(f"{base}.{name}" for name in re.findall(r"\w+", imported))
     return frozenset(name for name in names if name in sys.modules)
