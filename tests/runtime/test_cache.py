@@ -52,10 +52,10 @@ def package(tmp_path):
     return folder
 
 
-def run_in(package):
+def run_in(package, before=""):
     """Both results, and how many of the two variants came from the cache."""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(package.parent / "cache")}
-    command = [sys.executable, "-B", "-c", PROGRAM]
+    command = [sys.executable, "-B", "-c", before + PROGRAM]
     return subprocess.check_output(command, cwd=package.parent, env=environment, text=True).strip()
 
 
@@ -118,6 +118,57 @@ def test_a_cache_that_cannot_be_saved_only_costs_time(package):
         path.mkdir()  # file modes do not bind root, but no file can replace a folder
     assert run_in(package) == "14 1.0 0"
     assert not cached_files(package)
+
+
+# Imports Numba with one word replaced in all its files, as if a release had renamed it.
+RENAMING = """
+import re
+from importlib.machinery import SourceFileLoader
+
+usual = SourceFileLoader.get_code
+
+def get_code(loader, name):
+    if name.split(".")[0] == "numba" and re.search(r"{old}", source := loader.get_source(name)):
+        return compile(re.sub(r"{old}", "renamed_thing", source), loader.path, "exec")
+    return usual(loader, name)
+
+SourceFileLoader.get_code = get_code
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "hits"),
+    [
+        (r"(?<=self\.)_impl\b", 2),
+        (r"\b_load_overload\b", 2),
+        (r"\b_cache_file\b", 2),
+        (r"\bNullCache\b", 0),
+        (r"\bfilename_base\b", 0),
+        (r"\bload_overload\b", 0),
+        (r"\bmagic_tuple\b", 0),
+        (r"(?<=self\.)_cache\b", 0),
+    ],
+)
+def test_a_numba_that_renames_something_costs_at_most_the_cache(package, old, hits):
+    renaming = RENAMING.format(old=old)
+    assert run_in(package, renaming) == f"14 1.0 {hits}"
+    (package / "constants.py").write_text("FACTOR = 3")
+    assert run_in(package, renaming) == "21 1.5 0"
+
+
+def test_closures_of_one_function_are_kept_apart(package, monkeypatch):
+    closure = """
+import os
+
+def times(factor):
+    return kernel(lambda x: factor * x)
+
+compute = times(int(os.environ["FACTOR"]))
+"""
+    (package / "kernel.py").write_text(KERNEL + closure)
+    for factor, expected in ("5", "35 2.5 0"), ("6", "42 3.0 0"), ("5", "35 2.5 2"):
+        monkeypatch.setenv("FACTOR", factor)
+        assert run_in(package) == expected
 
 
 def test_without_the_compiler_a_layout_says_why_it_cannot_run():

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
@@ -32,57 +32,46 @@ NAME_DIGITS = 12
 _RELATIVE_IMPORT = re.compile(r"^from (\.[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
-class KernelCache(FunctionCache):
-    """Numba chooses the folder and serialises the code. It raises RuntimeError without a folder."""
+class KernelCache(NullCache):
+    """Numba chooses the folder and serialises the code. It raises RuntimeError without a folder.
+
+    None of that is public in Numba. So any failure to load or save is a miss, and the base class
+    is the one that keeps nothing: a method that a later Numba adds cannot bring back stale code.
+    """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        stem = Path(self.cache_path, self._impl.filename_base)
-        self._cache_file = _Files(stem, sources_digest(function.__module__))
+        self.function = function
+        self.serialiser = CompileResultCacheImpl(function)
+        self.stem = Path(self.serialiser.locator.get_cache_path(), self.serialiser.filename_base)
+        self.sources = sources_digest(function.__module__)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """Numba would first import all that it needs to compile, which slows every short run."""
-        rtsys.initialize(context)  # the memory management that compiled code calls
-        return self._load_overload(signature, context)
+        """None unless the file is whole, and was compiled from these sources for this variant."""
+        with suppress(Exception):
+            key = self._key(signature, context.codegen())
+            content = self._path(key).read_bytes()
+            checksum = content[:CHECKSUM_BYTES]
+            payload = content[CHECKSUM_BYTES:]
+            if checksum != self._checksum(payload):
+                return None
+            saved_key, code = pickle.loads(payload)
+            if saved_key == key:
+                rtsys.initialize(context)  # the memory management that compiled code calls
+                return self.serialiser.rebuild(context, code)
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):  # such as a full disk; the next run compiles again
-            super().save_overload(signature, compiled)
+        with suppress(Exception):
+            if self.serialiser.check_cachable(compiled):
+                key = self._key(signature, compiled.codegen)
+                payload = dumps((key, self.serialiser.reduce(compiled)))
+                _write_at_once(self._path(key), self._checksum(payload) + payload)
 
-
-class _Files:
-    """Takes the place of Numba's IndexDataCacheFile."""
-
-    def __init__(self, stem: Path, sources: bytes) -> None:
-        self.stem = stem
-        self.sources = sources
-
-    def load(self, key: Any) -> Any:
-        """None unless the file is whole, and was compiled from these sources for this key."""
-        try:
-            content = self._path(key).read_bytes()
-        except OSError:
-            return None
-        checksum = content[:CHECKSUM_BYTES]
-        payload = content[CHECKSUM_BYTES:]
-        if checksum != self._checksum(payload):
-            return None
-        saved_key, code = pickle.loads(payload)
-        return code if saved_key == key else None
-
-    def save(self, key: Any, code: Any) -> None:
-        payload = dumps((key, code))
-        path = self._path(key)
-        draft = path.with_suffix(f".{secrets.token_hex(4)}")
-        try:
-            draft.write_bytes(self._checksum(payload) + payload)
-            os.replace(draft, path)
-        finally:
-            with suppress(FileNotFoundError):
-                draft.unlink()
-
-    def flush(self) -> None:
-        """Numba calls this before it recompiles. No file can be stale, so none is removed."""
+    def _key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
+        """What tells variants apart: the types, the processor, and the values of a closure."""
+        enclosed = tuple(cell.cell_contents for cell in self.function.__closure__ or ())
+        digest = hashlib.sha256(self.function.__code__.co_code + dumps(enclosed)).hexdigest()
+        return signature, codegen.magic_tuple(), digest
 
     def _path(self, key: Any) -> Path:
         variant = hashlib.sha256(repr(key).encode()).hexdigest()[:NAME_DIGITS]
@@ -90,6 +79,17 @@ class _Files:
 
     def _checksum(self, payload: bytes) -> bytes:
         return hashlib.sha256(self.sources + payload).digest()
+
+
+def _write_at_once(path: Path, content: bytes) -> None:
+    """No other process sees a part of the file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(f".{secrets.token_hex(4)}")
+    try:
+        draft.write_bytes(content)
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 @cache

@@ -5,7 +5,7 @@ unsigned indices in inner loops, since the check for a negative index blocks vec
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any
 
@@ -14,7 +14,6 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from ..errors import InputError
-from .cache import KernelCache
 
 # The fast-math flags that keep infinities and the order of additions.
 EXACT_MATH = {"nnan", "nsz"}
@@ -33,9 +32,19 @@ def kernel(
     dispatcher = numba.njit(
         nogil=True, error_model="numpy", fastmath=fastmath, no_cfunc_wrapper=True, _nrt=allocates
     )(function)
-    with suppress(RuntimeError):  # no folder is writable
-        dispatcher._cache = KernelCache(function)
+    if cache := _cache_for(function):
+        dispatcher._cache = cache
     return dispatcher
+
+
+def _cache_for(function: Callable[..., Any]) -> Any:
+    """None if no folder is writable, or if this Numba lacks something that the cache is made of."""
+    try:
+        from .cache import KernelCache
+
+        return KernelCache(function)
+    except Exception:
+        return None
 
 
 def _interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -90,12 +99,8 @@ def specialised(
 
 
 def has_cache() -> bool:
-    """Whether there is a folder in which compiled code can be kept."""
-    try:
-        KernelCache(has_cache)
-    except RuntimeError:
-        return False
-    return True
+    """Whether compiled code can be kept."""
+    return _cache_for(has_cache) is not None
 
 
 @contextmanager
