@@ -142,6 +142,7 @@ SourceFileLoader.get_code = get_code
         (r"(?<=self\.)_impl\b", 2),
         (r"\b_load_overload\b", 2),
         (r"\b_cache_file\b", 2),
+        (r"\bglobal_compiler_lock\b", 2),
         (r"\bNullCache\b", 0),
         (r"\bfilename_base\b", 0),
         (r"\bload_overload\b", 0),

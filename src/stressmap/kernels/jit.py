@@ -14,6 +14,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from ..errors import InputError
+from .compiling import undisturbed
 
 # The fast-math flags that keep infinities and the order of additions.
 EXACT_MATH = {"nnan", "nsz"}
@@ -32,6 +33,7 @@ def kernel(
     dispatcher = numba.njit(
         nogil=True, error_model="numpy", fastmath=fastmath, no_cfunc_wrapper=True, _nrt=allocates
     )(function)
+    dispatcher.compile = undisturbed()(dispatcher.compile)
     if cache := _cache_for(function):
         dispatcher._cache = cache
     return dispatcher
