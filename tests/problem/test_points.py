@@ -83,6 +83,7 @@ def test_pairwise_is_scikit_learns_nan_euclidean(seed):
 @pytest.mark.parametrize("metric", ["cityblock", "canberra", "braycurtis", "cosine", "chebyshev"])
 @pytest.mark.parametrize("standardize", [False, True])
 @pytest.mark.filterwarnings("ignore:Bray-Curtis:stressmap.Note")
+@pytest.mark.filterwarnings("ignore:canberra is a sum:stressmap.Note")
 def test_pairwise_with_other_metrics(metric, standardize):
     points = with_gaps(1)
     problem = sm.Problem.from_points(points, metric, missing="pairwise", standardize=standardize)

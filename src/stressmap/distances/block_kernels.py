@@ -1,4 +1,6 @@
-"""Blocks of distances from a stored triangle, or from products of points."""
+"""Blocks of distances from a stored triangle, from products of points, or by a metric's name."""
+
+from typing import Any
 
 import numpy as np
 from numba import uint64
@@ -9,6 +11,24 @@ from ..kernels.jit import lean_kernel
 # Below this share of the squared norms, subtracting the product has cancelled four digits. A higher
 # share keeps more digits, and computes more pairs a second time.
 CANCELLED = 1e-4
+DICE_ADVICE = 'Dice is made for 0 and 1, so pass transform="presence", or use the metric "bray"'
+
+
+def named_distances(first: Array, second: Array, metric: Any, **options: Any) -> Array:
+    """As SciPy's `cdist`, with two of vegan's metrics that it lacks."""
+    from scipy.spatial.distance import cdist
+
+    if metric == "ruzicka":
+        return ruzicka_from_bray(cdist(first, second, "braycurtis"))
+    if metric == "mean-canberra":
+        both_zero = (first == 0).astype(np.float64) @ (second == 0).T
+        return cdist(first, second, "canberra") / np.maximum(first.shape[1] - both_zero, 1)
+    return cdist(first, second, metric, **options)
+
+
+def ruzicka_from_bray(bray: Array) -> Array:
+    with np.errstate(invalid="ignore"):  # negative values can make Bray-Curtis infinite
+        return 2 * bray / (1 + bray)
 
 
 @lean_kernel

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array, power_of_two_near
 from ..errors import InputError
 from ..pickling import Stored
-from .block_kernels import products_to_distances
+from .block_kernels import DICE_ADVICE, named_distances, products_to_distances
 from .shared_columns import SharedColumns
 from .streamed import SparseProducts, Streamed
 
@@ -60,7 +60,7 @@ class Products(Stored, stored_as="products"):
 
 @dataclass(eq=False)
 class NamedMetric(Stored, stored_as="named metric"):
-    """Any other of SciPy's metrics, or a function of two rows."""
+    """Any other metric that has a name, or a function of two rows."""
 
     points: Array
     name: Any
@@ -77,17 +77,16 @@ class NamedMetric(Stored, stored_as="named metric"):
         return self._block(points, columns, rows=None)
 
     def _block(self, points: Array, columns: Array, rows: Array | None) -> Array:
-        from scipy.spatial.distance import cdist
-
-        block = cdist(points, self.points[columns], self.name, **self.options)
+        block = named_distances(points, self.points[columns], self.name, **self.options)
         for row, column in np.argwhere(~((block >= 0) & (block < np.inf))):
             if not np.array_equal(points[row], self.points[columns[column]]):
                 first = (
                     "another row and" if rows is None else f"rows {self.labels[rows[row]]!r} and"
                 )
+                advice = DICE_ADVICE if self.name == "dice" else "choose a metric that suits them"
                 raise InputError(
                     f"the {self.name} distance between {first} {self.labels[columns[column]]!r} "
-                    f"is {block[row, column]}; choose a metric that suits them"
+                    f"is {block[row, column]}; {advice}"
                 )
             block[row, column] = 0  # 0 / 0, such as Bray-Curtis between two empty sites
         return block

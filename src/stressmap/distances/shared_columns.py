@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, chunks
+from ..errors import InputError
 from ..pickling import Stored
+from .block_kernels import DICE_ADVICE, named_distances, ruzicka_from_bray
 from .source import MISSING
 
 # The differences that are held at a time. More take more memory, and fewer take more calls.
@@ -15,7 +17,7 @@ CELLS_AT_ONCE = 2**18
 # sum is scaled up to all columns, so that rows with many gaps do not seem close to everything.
 ROOTS = {"euclidean": 2, "minkowski": 2, "sqeuclidean": 1, "cityblock": 1, "canberra": 1}
 # These are computed here, and the others by SciPy.
-BY_FORMULA = "euclidean", "sqeuclidean", "cityblock", "braycurtis"
+BY_FORMULA = "euclidean", "sqeuclidean", "cityblock", "braycurtis", "ruzicka"
 
 
 @dataclass(eq=False)
@@ -24,7 +26,7 @@ class SharedColumns(Stored, stored_as="shared columns"):
 
     points: Array
     metric: Any
-    """One of SciPy's names, "gower", or a function of two rows."""
+    """A name that `named_distances` takes, "gower", or a function of two rows."""
 
     def __call__(self, rows: Array, columns: Array) -> Array:
         return self.from_others(self.points[rows], columns)
@@ -53,16 +55,15 @@ class SharedColumns(Stored, stored_as="shared columns"):
         differences = np.fmax(abs(points[:, None] - others), 0)  # fmax turns NaN into 0
         if self.metric == "cityblock":
             return differences.sum(axis=2)
-        if self.metric == "braycurtis":
+        if self.metric in ("braycurtis", "ruzicka"):
             totals = np.fmax(abs(points[:, None] + others), 0).sum(axis=2)
-            return np.where(differences.any(axis=2), differences.sum(axis=2) / totals, 0)
+            bray = np.where(differences.any(axis=2), differences.sum(axis=2) / totals, 0)
+            return ruzicka_from_bray(bray) if self.metric == "ruzicka" else bray
         squares = np.einsum("ijk,ijk->ij", differences, differences)
         return np.sqrt(squares) if self.metric == "euclidean" else squares
 
     def _by_pattern(self, points: Array, others: Array) -> Array:
         """Rows that have their gaps in the same columns go to SciPy together."""
-        from scipy.spatial.distance import cdist
-
         block = np.full((len(points), len(others)), np.nan)
         other_groups = _patterns(others)
         for known, rows in _patterns(points):
@@ -71,8 +72,19 @@ class SharedColumns(Stored, stored_as="shared columns"):
                 if both.any():
                     first = points[rows][:, both]
                     second = others[columns][:, both]
-                    block[rows[:, None], columns] = cdist(first, second, self.metric)
+                    block[rows[:, None], columns] = named_distances(first, second, self.metric)
+        if self.metric == "dice":
+            _refuse_negative_dice(block, points, others)
         return block
+
+
+def _refuse_negative_dice(block: Array, points: Array, others: Array) -> None:
+    """Rows that agree wherever both are known are simply at 0."""
+    for row, column in np.argwhere(block < 0):
+        if (abs(points[row] - others[column]) > 0).any():
+            raise InputError(
+                f"the dice distance between two rows is {block[row, column]}; {DICE_ADVICE}"
+            )
 
 
 def _gower_sums(points: Array, others: Array) -> Array:

@@ -31,6 +31,11 @@ MAHALANOBIS_NAMES = "mahalanobis", "mahal", "mah"
 BY_DIRECTION = "cosine", "correlation"
 # These follow from inner products, so a matrix product gives a block of them.
 BY_PRODUCTS = "euclidean", "sqeuclidean", "aitchison", *BY_DIRECTION
+# These are made for tables of 0 and 1.
+JACCARD_NAMES = "jaccard", "jacc", "ja", "j"
+BY_PRESENCE = *JACCARD_NAMES, "dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule"
+# These are made for values of 0 or more, and have these names in a note.
+BY_ABUNDANCE = {"braycurtis": "Bray-Curtis", "ruzicka": "Ruzicka"}
 # A note names at most so many rows.
 NAMED_ROWS = 5
 
@@ -188,6 +193,25 @@ class Features(Stored, stored_as="features"):
         name = self.names[column] if self.names else column
         raise InputError(f"row {labels[row]!r}, column {name!r} is {points[row, column]}; {advice}")
 
+    def notes_on_metric(self, labels: Sequence[Hashable]) -> list[str]:
+        """A note if the metric's name means something else for such a table in ecology."""
+        blocks = self._blocks(self.table, np.fromiter(labels, object, len(labels)))
+        if self.metric == "canberra" and not any((points < 0).any() for points in blocks):
+            return [
+                "canberra is a sum over the columns, as in SciPy. For vegan's, which is the mean "
+                'over those that are not 0 in both rows, use the metric "mean-canberra"'
+            ]
+        if self.metric in BY_PRESENCE and not all(map(_is_binary, blocks)):
+            other = (
+                '"ruzicka", which is vegan\'s Jaccard' if self.metric in JACCARD_NAMES else '"bray"'
+            )
+            return [
+                f"{self.metric} is made for presence and absence, but some values are neither 0 "
+                'nor 1. Pass transform="presence", or to compare abundances use the metric '
+                f"{other}"
+            ]
+        return []
+
     def abundances(self, rows: Array, labels: Any) -> Array:
         """Some of the table's rows, transformed as far as that keeps them from going below 0."""
         points = dense_rows(self.table, rows)
@@ -222,6 +246,10 @@ class Features(Stored, stored_as="features"):
         return NamedMetric(points, self.metric, self.options, labels)
 
 
+def _is_binary(points: Array) -> bool:
+    return bool(((points == 0) | (points == 1) | np.isnan(points)).all())
+
+
 def _to_directions(points: Array, name: str, labels: Sequence[Hashable]) -> None:
     """Unit rows: half their squared distance is the cosine distance, free of cancellation."""
     centred = name == "correlation"
@@ -238,8 +266,11 @@ def _to_directions(points: Array, name: str, labels: Sequence[Hashable]) -> None
     points /= np.linalg.norm(points, axis=1, keepdims=True)
 
 
-def notes_on_abundances(table: Any, labels: Sequence[Hashable], centred: str | None) -> list[str]:
-    """Notes on what Bray-Curtis is not made for. `centred` names what the values become, if so."""
+def notes_on_abundances(
+    table: Any, labels: Sequence[Hashable], metric: str, centred: str | None
+) -> list[str]:
+    """Notes on what the metric is not made for. `centred` names what the values become, if so."""
+    name = BY_ABUNDANCE[metric]
     notes = []
     lowest = 0.0
     empty_rows: list[int] = []
@@ -250,13 +281,13 @@ def notes_on_abundances(table: Any, labels: Sequence[Hashable], centred: str | N
     if centred or lowest < 0:
         cause = f"{centred} go below 0" if centred else f"the least is {lowest:g}"
         notes.append(
-            f"Bray-Curtis is for abundances, but some values are negative ({cause}), so the "
+            f"{name} is for abundances, but some values are negative ({cause}), so the "
             "dissimilarities can exceed 1 and mean little. Use raw values, or another metric"
         )
     if empty_rows and not centred:
         which = listing((labels[row] for row in empty_rows), most=NAMED_ROWS)
         notes.append(
-            f"all values are 0 in {counted(len(empty_rows), 'row')}, and Bray-Curtis puts such a "
+            f"all values are 0 in {counted(len(empty_rows), 'row')}, and {name} puts such a "
             f"row at 1 from any that is not empty: {which}"
         )
     return notes

@@ -14,7 +14,7 @@ from ..distances.source import Source
 from ..distances.streamed import SparseProducts, Streamed, dense_rows, row_blocks
 from ..errors import InputError
 from ..runtime import memory
-from .features import Features, notes_on_abundances
+from .features import BY_ABUNDANCE, Features, notes_on_abundances
 from .frames import (
     MOST_NOTES,
     columns_as_attributes,
@@ -67,10 +67,10 @@ def parse_points(
 
     kept = None
     is_incomplete = np.zeros(n, bool) if missing == "refuse" else has_gaps(values)
-    if features.metric == "braycurtis":
+    if isinstance(features.metric, str) and features.metric in BY_ABUNDANCE:
         centred = "log-ratios" if steps and steps.takes_log_ratios else None
         notes += notes_on_abundances(
-            values, labels, "standardised values" if standardize else centred
+            values, labels, features.metric, "standardised values" if standardize else centred
         )
     with _explaining_unknown_metric(features.metric):
         if is_incomplete.any() and missing == "pairwise":
@@ -85,6 +85,7 @@ def parse_points(
         else:
             source = _compare(values, features, labels, standardize, notes)
     features.table = values.copy() if n * features.count <= LARGEST_COPIED else values
+    notes += features.notes_on_metric(labels if kept is None else take(labels, kept))
     changes = [str(features.transform or ""), "z-scores" if standardize else ""]
     conversion = " then ".join(filter(None, changes)) or None
     return Parsed(
@@ -231,6 +232,7 @@ def _explaining_unknown_metric(metric: Any) -> Iterator[None]:
         if isinstance(error, InputError) or callable(metric):
             raise
         raise InputError(
-            f"cannot use the metric {metric!r} ({error}). Names are aitchison, gower and those of "
-            "scipy.spatial.distance.cdist, such as euclidean, cosine, cityblock or braycurtis"
+            f"cannot use the metric {metric!r} ({error}). Names are aitchison, gower, ruzicka, "
+            "mean-canberra and those of scipy.spatial.distance.cdist, such as euclidean, cosine, "
+            "cityblock or braycurtis"
         ) from None

@@ -475,7 +475,8 @@ class Problem(Stored, stored_as="problem"):
             A name that `scipy.spatial.distance.cdist` takes, such as "cosine" or "braycurtis"
             ("bray" for short), or a function of two rows. "aitchison" is the Euclidean distance
             after "clr". "gower" is for mixed tables: columns of text, booleans or categories are
-            features too, and cells may be missing.
+            features too, and cells may be missing. "ruzicka" and "mean-canberra" are vegan's
+            Jaccard and Canberra.
         transform : str, optional
             What is done to abundances first: one of these names, or several joined by "+".
 
