@@ -110,7 +110,7 @@ def _from_features(problem: Problem, new: Any, labels: Sequence[Hashable] | None
         points = dense_rows(table, items)
         own = [names[item] for item in items]
         features.check(points, own)
-        return between.from_others(features.prepare(points, own), slots)
+        return features.from_new_rows(points, own, between, slots)
 
     return Newcomers(names, columns, rows, matches_duplicates=not features.allows_gaps)
 

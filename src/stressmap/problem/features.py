@@ -232,6 +232,18 @@ class Features(Stored, stored_as="features"):
             _to_directions(points, self.metric, labels)
         return points
 
+    def from_new_rows(self, points: Array, labels: Any, between: Any, columns: Array) -> Array:
+        """The distances to some columns of `between`. It changes `points`.
+
+        As in scikit-learn, a row of zeros is at a cosine distance of 1 from every row.
+        """
+        if self.metric != "cosine" or self.allows_gaps:
+            return between.from_others(self.prepare(points, labels), columns)
+        is_empty = ~self._shifted(points, labels).any(axis=1)
+        points[is_empty] = 1
+        _to_directions(points, self.metric, labels)
+        return np.where(is_empty[:, None], 1.0, between.from_others(points, columns))
+
     def compare(
         self, points: Array, labels: Sequence[Hashable]
     ) -> Products | NamedMetric | SharedColumns:
