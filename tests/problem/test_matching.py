@@ -145,4 +145,5 @@ def test_scikit_bios_matrix_is_distances():
 def test_scaling_onto_one_position_is_refused(result, reference):
     with pytest.raises(sm.InputError, match="two shared labels"):
         sm.align(result, reference, scale=True)
-    assert sm.align(result, reference).energy == pytest.approx(result.energy, abs=1e-12)
+    with pytest.warns(sm.Note, match="shared"):
+        assert sm.align(result, reference).energy == pytest.approx(result.energy, abs=1e-12)

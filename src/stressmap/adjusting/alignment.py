@@ -9,11 +9,16 @@ from ..aliases import Positions
 from ..arrays import Array
 from ..constraining import Constraint
 from ..constraining.system import System
-from ..errors import InputError
+from ..errors import InputError, counted, note
 from ..methods.core.procrustes import superimposed
 from ..solving.positions import partial_positions
 from ..solving.result import Layout, check_follow_up, require_layout
 from ..solving.scoring import at_coords
+
+# A map that is thinner along an axis than this share of its length looks the same when mirrored.
+FLAT = 0.01
+# Below this share of the largest, a singular value is rounding.
+ROUNDING = 1e-9
 
 
 def align(result: Layout, reference: Layout | Positions, *, scale: bool = False) -> Layout:
@@ -35,6 +40,11 @@ def align(result: Layout, reference: Layout | Positions, *, scale: bool = False)
     Layout
         A new one, without pins or node sizes. It keeps only those constraints that no such
         motion can break.
+
+    Warns
+    -----
+    Note
+        If the shared nodes are too few to fix which way the map faces.
 
     References
     ----------
@@ -60,7 +70,32 @@ def align(result: Layout, reference: Layout | Positions, *, scale: bool = False)
     coords = superimposed(result.coords.T, target.T, scale=scale).T
     kept = () if scale else tuple(filter(partial(_is_rigid, result), result.constraints))
     check_follow_up("aligning", replace(result, constraints=result.constraints[len(kept) :]))
+    _note_open_turn(result.coords, target)
     return replace(at_coords(result, coords), sizes=None, pins=None, constraints=kept)
+
+
+def _note_open_turn(coords: Array, target: Array) -> None:
+    """The shared nodes must span as many axes as the map does, here and in the reference."""
+    is_given = ~np.isnan(target)
+    is_shared = is_given.any(axis=1)
+    target = target[is_shared][:, is_given.any(axis=0)]
+    needed = min(np.linalg.matrix_rank(_centred(coords), rtol=FLAT), target.shape[1])
+    products = _centred(target).T @ _centred(coords[is_shared])
+    fixed = np.linalg.matrix_rank(products, rtol=ROUNDING)
+    if fixed < needed:
+        is_mirror = fixed == coords.shape[1] - 1
+        what = "whether the map is mirrored" if is_mirror else "which way the map is turned"
+        note(
+            f"the {counted(len(target), 'label')} shared with the reference cannot fix {what}. "
+            f"That takes {needed + 1} that are spread out over {needed}-D"
+        )
+
+
+def _centred(points: Array) -> Array:
+    """Within 1 of 0, with 0 for NaN. Equal points give exactly 0."""
+    offsets = points - np.nanmin(points, axis=0)
+    offsets = np.nan_to_num(offsets - np.nanmean(offsets, axis=0))
+    return offsets / (abs(offsets).max() or 1)
 
 
 def _is_rigid(result: Layout, constraint: Constraint) -> bool:
