@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from ..constraining import Constraint
+from ..constraining import Constraint, Flow
 from ..constraining.framing import framed
+from ..constraining.kinds.flow import notes_on_hidden_arcs
 from ..constraining.searching.plans import plan_for
 from ..constraining.searching.race import from_start, search
 from ..constraining.system import System
@@ -55,7 +56,12 @@ def constrained(
         runs.append(refined(result, framed(system, points, start, constraints), job.part(0)))
     # The reported energy has the pairs that a robust fit set aside, and no penalty for collapse.
     values = energy.values(np.array([run.coords.T for run in runs]), job) if runs[1:] else [0]
-    return _with_cost(replace(runs[np.argmin(values)], runs=[run.energy for run in runs]), free)
+    best = replace(runs[np.argmin(values)], runs=[run.energy for run in runs])
+    for constraint in constraints:
+        if isinstance(constraint, Flow):
+            hidden = notes_on_hidden_arcs(constraint, best.problem, best.coords)
+            best = replace(best, notes=(*best.notes, *hidden))
+    return _with_cost(best, free)
 
 
 def _with_cost(result: Layout, free: Layout) -> Layout:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...arrays import Array
 from ...errors import InputError
 from ...pickling import Stored
@@ -16,6 +18,8 @@ from .feedback_arcs import feedback_arcs
 USUAL_GAP = 0.5
 # The note on cycles names so many of the arcs that were left out.
 NAMED_ARCS = 3
+# A node within this many median edges of an arc seems to lie on it.
+TOUCHING = 0.04
 TAKEN_AS_LISTED = (
     "the flow takes each edge to run from its first end to its second. Pass directed=True to say "
     "so, and pictures will have arrows"
@@ -75,6 +79,50 @@ class Flow(Constraint, Stored, stored_as="flow"):
         if is_left_out.any():
             notes.append(_describe_cycles(problem, arcs, is_left_out))
         return [Conditions(lower_first, Difference(axis), least=gap, note="; ".join(notes))]
+
+
+def notes_on_hidden_arcs(
+    flow: Flow, problem: Problem, coords: Array, *, longest: int = 1000
+) -> list[str]:
+    """A note if one of the longest arcs lies along a route between its ends, which hides it.
+
+    It counts only if the gaps along that route add up to more than an edge. Any crowded map has
+    some arcs that pass over a node by chance.
+    """
+    edges = problem.edges
+    if edges is None or coords.shape[1] == 1:
+        return []
+    neighbours: list[set[int]] = [set() for _ in range(problem.n)]
+    for first, second in edges.tolist():
+        neighbours[first].add(second)
+        neighbours[second].add(first)
+    unit = usual_length(problem) or 1
+    gap = USUAL_GAP if flow.gap is None else flow.gap / unit
+    points = coords / unit
+    lengths = np.linalg.norm(points[edges[:, 0]] - points[edges[:, 1]], axis=1)
+    for first, last in edges[np.argsort(-lengths)[:longest]].tolist():
+        route = [first]
+        for node in _nodes_between(points, first, last):
+            if not neighbours[node].isdisjoint(route):
+                route.append(node)
+        if len(route) * gap > 1 and not neighbours[last].isdisjoint(route[1:]):
+            labels = problem.labels
+            return [
+                f"the arc between {labels[first]!r} and {labels[last]!r} runs through "
+                f"{labels[route[1]]!r}, hidden behind other arcs. A smaller gap may give it room"
+            ]
+    return []
+
+
+def _nodes_between(points: Array, first: int, last: int) -> list[int]:
+    """Those that touch the line from the first to the last, in that order."""
+    offsets = points - points[first]
+    length = np.linalg.norm(offsets[last])
+    direction = offsets[last] / (length or 1)
+    along = offsets @ direction
+    aside = np.linalg.norm(offsets - along[:, None] * direction, axis=1)
+    nodes = np.flatnonzero((aside < TOUCHING) & (along > TOUCHING) & (along < length - TOUCHING))
+    return nodes[np.argsort(along[nodes])].tolist()
 
 
 def _arcs(problem: Problem) -> Array:
