@@ -8,7 +8,7 @@ from ..content import Network
 from ..document import Document
 from .builder import DEEPEST, TOO_DEEP, Builder, untyped
 
-_TOKEN = re.compile(r'"[^"]*"|[\[\]"\n]|(?<![^\n])[ \t]*#.*|[^\s\[\]"]+')
+_TOKEN = re.compile(r'"[^"]*"|[\[\]"\n]|[-+.0-9]+(?=#)|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 # Old drawings, which a new layout replaces.
@@ -60,12 +60,17 @@ def _parse(document: Document) -> Entries:
     key = None
     line = 1
     error = document.origin.error
-    for found in _TOKEN.finditer(document.text):
+    text = document.text
+    position = 0
+    while found := _TOKEN.search(text, position):
         token = found[0]
+        position = found.end()
         if token == "\n":
             line += 1
-        elif token.lstrip()[0] == "#" and key is None:
-            continue
+        elif token[0] == "#" and (key in (None, "graph", "node", "edge") or token == "#"):
+            # After any other key it is a value that lacks its quotes, such as the colour #FF0000.
+            line_end = text.find("\n", position)
+            position = len(text) if line_end < 0 else line_end
         elif key is None:
             if token == "]" and len(stack) > 1:
                 stack.pop()

@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx and D3 use it, and the JSON of Cytoscape and of graphology."""
+"""The JSON of networkx, D3, Cytoscape and graphology, and JSON Graph Format."""
 
 import unicodedata
 from typing import Any
@@ -10,6 +10,9 @@ from .builder import Builder
 
 def read_json_graph(origin: Origin, saved: Any) -> Network:
     builder = Builder(origin)
+    node_link = _as_node_link(origin, saved)
+    is_json_graph_format = node_link is not None
+    saved = node_link or saved
     nodes, edges = _elements(origin, saved)
     builder.directed = isinstance(saved, dict) and saved.get("directed") is True
     is_graphology = _is_graphology(saved, nodes, edges)
@@ -30,9 +33,48 @@ def read_json_graph(origin: Origin, saved: Any) -> Network:
             edge.pop("key", None)
             directed = builder.directed and not is_undirected
             builder.add_edge(source, target, _unwrapped(edge), line=None, directed=directed)
+        elif is_json_graph_format and isinstance(edge.get("directed"), bool):
+            directed = edge.pop("directed")
+            builder.add_edge(source, target, edge, line=None, directed=directed)
         else:
             builder.add_edge(source, target, edge, line=None)
     return builder.finish(() if key else ("name", "label"))
+
+
+def _as_node_link(origin: Origin, saved: Any) -> dict[str, Any] | None:
+    """A file in JSON Graph Format as node-link JSON. None for any other."""
+    if not isinstance(saved, dict) or saved.keys() & {"nodes", "elements"}:
+        return None
+    graphs = saved.get("graphs", [saved.get("graph")])
+    graph = graphs[0] if isinstance(graphs, list) and graphs else None
+    if not isinstance(graph, dict) or not isinstance(graph.get("nodes"), dict | list):
+        return None
+    if graph.get("hyperedges"):
+        raise origin.error(
+            "this JSON Graph has hyperedges, which are not read; list pairs as edges"
+        )
+    if len(graphs) > 1:
+        origin.note(f"the file holds {len(graphs):,} graphs, of which the first was read")
+    nodes = graph["nodes"]
+    # The format's default is directed, but other programs wrap lists under "graph" too.
+    directed = graph.get("directed", isinstance(nodes, dict) or "graphs" in saved)
+    if isinstance(nodes, dict):
+        nodes = [
+            (node if isinstance(node, dict) else {}) | {"id": name} for name, node in nodes.items()
+        ]
+    edges = graph.get("links", graph.get("edges", []))
+    return {
+        "directed": directed,
+        "nodes": list(map(_with_metadata, nodes)),
+        "edges": list(map(_with_metadata, edges)) if isinstance(edges, list) else edges,
+    }
+
+
+def _with_metadata(element: Any) -> Any:
+    """JSON Graph Format keeps an element's own values under "metadata"."""
+    if not isinstance(element, dict) or not isinstance(element.get("metadata"), dict):
+        return element
+    return element.pop("metadata") | element
 
 
 def _ids_of_ends(ends: set[Any], ids: list[Any], nodes: list[Any]) -> dict[Any, Any]:

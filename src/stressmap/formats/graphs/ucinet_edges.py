@@ -66,10 +66,10 @@ def _nodes(rows: Rows, header: Header, side: str, slots: Array) -> Array:
     count = header.count(side)
     if side in header.embedded and len(slots):
         texts, codes = cells.distinct()
-        labels = dict.fromkeys(header.labels.get(side, []) + texts)
-        position = {label: k for k, label in enumerate(labels)}
+        label_of = _labels_of_spellings(rows, header.labels.get(side, []), texts, count)
+        position = {label: k for k, label in enumerate(dict.fromkeys(label_of.values()))}
         header.labels[side] = list(position)[:count]
-        numbers = np.array([position[text] + 1 for text in texts])[codes]
+        numbers = np.array([position[label_of[text]] + 1 for text in texts])[codes]
     else:
         numbers = np.where(cells.is_whole, cells.values, 0)
     unknown_slots = slots[(numbers < 1) | (numbers > count)]
@@ -80,6 +80,23 @@ def _nodes(rows: Rows, header: Header, side: str, slots: Array) -> Array:
             f"{rows.cells[slot].text[:40]!r} is not one of the {count:,} nodes", line
         )
     return numbers.astype(np.intp) - 1
+
+
+def _labels_of_spellings(
+    rows: Rows, declared: list[str], texts: list[str], count: int
+) -> dict[str, str]:
+    """UCINET ignores case, so a label is spelt as it first was, unless the header counts both."""
+    spellings = list(dict.fromkeys(declared + texts))
+    distinct = spellings if len(spellings) == count else declared
+    first_of = {text.casefold(): text for text in reversed(spellings)}
+    label_of = {text: first_of[text.casefold()] for text in spellings}
+    twins = [text for text in distinct if label_of[text] != text]
+    if twins:
+        rows.origin.note(
+            f"{label_of[twins[0]]!r} and {twins[0]!r} are two nodes, since the header counts "
+            "both. UCINET ignores case, and would take them for one"
+        )
+    return label_of | {text: text for text in twins}
 
 
 def network_of(header: Header, ends: Array, values: Array, lines: Array | None) -> Network:

@@ -59,8 +59,8 @@ class Header:
         """Whether rows and columns are different things."""
         if self.format in LISTS:
             return self.format.endswith("2")
-        rows = self.labels.get("row")
-        columns = self.labels.get("col")
+        rows = [label.casefold() for label in self.labels.get("row", [])]
+        columns = [label.casefold() for label in self.labels.get("col", [])]
         return self.shape[0] != self.shape[1] or bool(rows and columns and rows != columns)
 
 
