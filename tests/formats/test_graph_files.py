@@ -128,6 +128,7 @@ def test_an_edge_without_a_length_is_named_with_its_line(file):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @given(graph=graphs('a1 é&;<"\\\n#'))
+@pytest.mark.filterwarnings("ignore:GML is ASCII:stressmap.Note")
 def test_we_read_what_we_write(scratch, suffix, graph):
     path = scratch("", f"map.{suffix}")
     sm.write(sm.layout(sm.Problem.from_graph(graph, "weight"), method="classical"), path)
@@ -167,6 +168,7 @@ def load_cytoscape(path):
         ("cyjs", load_cytoscape),
     ],
 )
+@pytest.mark.filterwarnings("ignore:GML is ASCII:stressmap.Note")
 def test_networkx_reads_what_we_write(tmp_path, result, suffix, load):
     path = tmp_path / f"map.{suffix}"
     sm.write(result, path)
@@ -185,6 +187,7 @@ def test_networkx_reads_what_we_write(tmp_path, result, suffix, load):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:GML is ASCII:stressmap.Note")
 def test_positions_for_yed_and_cytoscape(tmp_path, result):
     paths = [tmp_path / f"map.{suffix}" for suffix in ("graphml", "gml", "cyjs")]
     for path in paths:
@@ -227,6 +230,7 @@ def test_an_edge_lists_columns_survive(file, tmp_path):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("dim", [1, 4])
+@pytest.mark.filterwarnings("ignore:GML is ASCII:stressmap.Note")
 def test_points_with_repeated_or_unprintable_labels(tmp_path, suffix, dim):
     problem = sm.Problem.from_points(np.eye(4), labels=[1, "1", "1 (2)", "bell\a"])
     path = tmp_path / f"map.{suffix}"
@@ -240,3 +244,13 @@ def test_pictures_show_a_graphs_own_names(file):
     sm.write(sm.layout(path), picture)
     texts = ElementTree.parse(picture).findall(".//{*}text")
     assert sorted(text.text for text in texts) == ["3", "Ada", "Bo"]
+
+
+@pytest.mark.filterwarnings("ignore:.*gml.c:RuntimeWarning")
+def test_gml_says_when_igraph_will_not_show_a_letter(tmp_path):
+    igraph = pytest.importorskip("igraph")
+    path = tmp_path / "map.gml"
+    sm.write(sm.layout(nx.Graph([("R&D", "a\tb &#233;")])), path)
+    with pytest.warns(sm.Note, match="'é' was written as &#233;.*GraphML"):
+        sm.write(sm.layout(nx.Graph([("café", "bar")])), path)
+    assert igraph.Graph.Read_GML(str(path)).vs["label"] == ["caf&#233;", "bar"]

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
+from ..errors import note
 from ..solving.result import Layout
 from .export import NODE_SIZE, Attribute, Export, as_file, known_values, prepare
 
@@ -15,7 +16,15 @@ EDGE_KEYS = ("source", "target", "key", "graphics")
 
 def to_gml(result: Layout) -> bytes:
     graph = prepare(result, node_keys=NODE_KEYS, edge_keys=EDGE_KEYS, spell=_as_key)
-    return as_file(_lines(graph))
+    content = as_file(_lines(graph))
+    codes = (int(found[1]) for found in re.finditer(rb"&#([0-9]+);", content))
+    code = next((code for code in codes if code > 127), None)
+    if code is not None:
+        note(
+            f"GML is ASCII, so {chr(code)!r} was written as &#{code};, which igraph and Gephi show "
+            "as it is. For those, write GraphML"
+        )
+    return content
 
 
 def _lines(graph: Export) -> Iterator[str]:
