@@ -19,10 +19,10 @@ Missing: TypeAlias = Literal["refuse", "drop", "pairwise"]
 
 
 class DataFrame(Protocol):
-    """pandas' DataFrame. pandas is optional, so this and the next few name only what is used."""
+    """Of pandas or Polars. They are optional, so this and the next few name only what is used."""
 
     @property
-    def iloc(self) -> Any: ...
+    def shape(self) -> tuple[int, int]: ...
 
     @property
     def columns(self) -> Any: ...

@@ -1,6 +1,7 @@
 """The variables to fit, from whatever form they came in, with one value for each item."""
 
 import os
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..errors import InputError, counted, listing, note
 from ..matching import ABSENT, match, match_some
 from ..problem import Problem
 from ..problem.nodes import as_list, is_frame, is_keyed, keys_and_values, per_node, to_floats
+from ..problem.preparing.polars_frames import as_frame
 from ..problem.preparing.variables import MixedCells, Variable, as_classes, as_variable
 
 # With fewer values, any variable fits perfectly.
@@ -27,6 +29,7 @@ class _Unfit(InputError):
 
 def variables_of(problem: Problem, table: Any, classes: Any) -> dict[Hashable, Variable]:
     """A column that cannot be fitted is refused if it was named, and otherwise skipped."""
+    table = as_frame(table)
     names = _attribute_names(problem, table)
     columns = _columns(problem, table, names)
     numbered = [classes] if isinstance(classes, str) else list(classes)
@@ -64,7 +67,7 @@ def _why_none(table: Any) -> str:
 
 def _attribute_names(problem: Problem, table: Any) -> list[str] | None:
     """The attributes that `table` names, or None if it is not names."""
-    if table is None or isinstance(table, os.PathLike) or is_keyed(table):
+    if table is None or isinstance(table, os.PathLike) or is_keyed(table) or is_frame(table):
         return None
     if isinstance(table, str) and table not in problem.attributes and os.path.exists(table):
         return None
@@ -96,12 +99,12 @@ def _columns(
     if isinstance(table, str | os.PathLike):
         return {k: (_with_gaps(v), None) for k, v in hooks.read_columns(table, labels).items()}
     if is_frame(table):
-        if not table.columns.is_unique:
-            repeated = table.columns[table.columns.duplicated()][0]
-            raise InputError(f"the table has more than one column {repeated!r}")
-        table = _indexed_by_label(table, labels)
-        rows = _rows("the table", labels, as_list(table.index), is_index=True)
-        return {name: (column, rows) for name, column in table.items()}
+        for name, count in Counter(table.columns).items():
+            if count > 1:
+                raise InputError(f"the table has more than one column {name!r}")
+        keys, columns = _keys_and_columns(table, labels)
+        rows = _rows("the table", labels, keys, is_index=True)
+        return {name: (column, rows) for name, column in columns.items()}
     if not isinstance(table, Mapping):  # a Series
         table = {"variable" if table.name is None else table.name: table}
     return {
@@ -120,18 +123,20 @@ def _with_gaps(cells: list[Any]) -> list[Any]:
     return [None if isinstance(cell, str) and names_a_gap(cell) else cell for cell in cells]
 
 
-def _indexed_by_label(frame: Any, labels: list[Hashable]) -> Any:
+def _keys_and_columns(frame: Any, labels: list[Hashable]) -> tuple[list[Hashable], dict[Any, Any]]:
     """A DataFrame whose index only counts its rows may have the labels in a column."""
-    counting = list(range(len(frame)))
-    if as_list(frame.index) != counting or labels == list(range(len(labels))):
-        return frame
+    index = as_list(frame.index)
+    columns = dict(frame.items())
+    if index != list(range(len(frame))) or labels == list(range(len(labels))):
+        return index, columns
     for place, (name, column) in enumerate(frame.items()):
         is_text = column.dtype.kind == "O"
         if is_text or place == 0:  # elsewhere, numbers may be ranks that look like labels
-            is_found = match(labels, [cell if _is_key(cell) else None for cell in column]) != ABSENT
+            keys = [cell if _is_key(cell) else None for cell in as_list(column)]
+            is_found = match(labels, keys) != ABSENT
             if is_found.all() or (is_text and is_found.mean() > 0.5):
-                return frame.set_index(name)
-    return frame
+                return as_list(columns.pop(name)), columns
+    return index, columns
 
 
 def _is_key(cell: Any) -> bool:

@@ -20,6 +20,7 @@ from ..problem.nodes import as_list, is_frame
 from ..problem.partial.rectangles import COLUMN, ROW
 from ..problem.partial.signs import without_signs
 from ..problem.preparing.mixed import as_cells, coded_alike, may_hold_classes
+from ..problem.preparing.polars_frames import as_frame
 from ..problem.similarities import to_distances
 from ..problem.tables import real_array
 from .edges import Siblings, edge_rows
@@ -60,6 +61,7 @@ def newcomers(
     senses: Array | None = None,
 ) -> Newcomers:
     """`senses` go with an array of distances. Without them, a cell may be text such as ">4"."""
+    new = as_frame(new)
     kind = kind or problem.kind
     if kind not in (problem.kind, "distances"):
         known = listing(dict.fromkeys((problem.kind, "distances")))

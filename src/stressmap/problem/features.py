@@ -242,7 +242,9 @@ class Features(Stored, stored_as="features"):
         is_empty = ~self._shifted(points, labels).any(axis=1)
         points[is_empty] = 1
         _to_directions(points, self.metric, labels)
-        return np.where(is_empty[:, None], 1.0, between.from_others(points, columns))
+        distances = between.from_others(points, columns)
+        distances[is_empty] = 1
+        return distances
 
     def compare(
         self, points: Array, labels: Sequence[Hashable]

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..columns.choosing import find_columns, parts_of
 from ..columns.roles import Role, Sample, judge_columns
-from .nodes import as_list, is_real
+from .nodes import as_list, is_real, is_unknown
 
 # At most so many columns get a note, so that a wide table does not flood the terminal.
 MOST_NOTES = 5
@@ -18,7 +18,7 @@ def columns_as_attributes(frame: Any, *, copy: bool) -> dict[str, Any]:
     attributes = {}
     for name, column in frame.items():
         is_plain = isinstance(column.dtype, np.dtype) and is_real(column.dtype)
-        attributes[str(name)] = column.to_numpy(copy=copy) if is_plain else as_list(column)
+        attributes[str(name)] = np.array(column, copy=copy or None) if is_plain else as_list(column)
     return attributes
 
 
@@ -40,14 +40,20 @@ def numeric_columns(frame: Any) -> Any:
 
 
 def _has_a_number(column: Any) -> bool:
-    return any(isinstance(cell, int | float) for cell in column.dropna())
+    return any(isinstance(cell, int | float) and not is_unknown(cell) for cell in column)
 
 
 def without_empty_columns(frame: Any) -> Any:
-    # An empty column is empty in the first row too, which is much quicker to look at.
-    if not len(frame) or not frame.iloc[0].isna().any():
+    if not len(frame):
         return frame
-    return frame.loc[:, frame.notna().any().to_numpy()]
+    # An empty column is empty in the first row too, which is much quicker to look at.
+    first_row = frame.iloc[:1].to_numpy(object)[0]
+    filled = [
+        index
+        for index, cell in enumerate(first_row)
+        if not is_unknown(cell) or not all(map(is_unknown, as_list(frame.iloc[:, index])))
+    ]
+    return frame if len(filled) == len(first_row) else frame.iloc[:, filled]
 
 
 def notes_on_features(values: Array, columns: list[Hashable], dtypes: Any) -> list[str]:

@@ -9,6 +9,7 @@ from ..arrays import Array
 from ..errors import InputError, listing
 from ..matching import ABSENT, match, match_all, match_some
 from ..pickling import Stored
+from .preparing.polars_frames import as_frame
 
 
 class Attributes(Mapping[str, list[Any]], Stored, stored_as="attributes"):
@@ -141,6 +142,7 @@ def given_attributes(attributes: Any, labels: Sequence[Hashable]) -> dict[str, l
     """The `attributes` of a constructor: a DataFrame, or a column under each name."""
     if attributes is None:
         return {}
+    attributes = as_frame(attributes)
     if is_frame(attributes):
         rows = match_all("attributes", labels, as_list(attributes.index), is_index=True)
         return {str(name): as_list(column) for name, column in attributes.iloc[rows].items()}

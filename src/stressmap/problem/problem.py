@@ -37,6 +37,7 @@ from .objective import Objective, Provenance
 from .partial.bounds import parse_bounded, senses_of_masks
 from .partial.rectangles import parse_rectangle
 from .points import parse_points
+from .preparing.polars_frames import as_frame
 from .similarities import parse_similarities
 
 
@@ -249,7 +250,7 @@ class Problem(Stored, stored_as="problem"):
         >>> problem.distances()[0]
         array([0. , 1.5, 3.5])
         """
-        parsed = parse_edges(edges, lengths, strengths, labels, directed=directed)
+        parsed = parse_edges(as_frame(edges), lengths, strengths, labels, directed=directed)
         parsed.use_model(model)
         return cls(**parsed.finished("graph", weighting, node_weights, attributes))
 
@@ -315,8 +316,9 @@ class Problem(Stored, stored_as="problem"):
         >>> round(sm.layout(problem).stress, 3)
         0.0
         """
-        senses = senses_of_masks(matrix, at_least, at_most, is_square=True)
-        parsed = parse_bounded(matrix, pair_weights, labels, senses)
+        matrix = as_frame(matrix)
+        senses = senses_of_masks(matrix, as_frame(at_least), as_frame(at_most), is_square=True)
+        parsed = parse_bounded(matrix, as_frame(pair_weights), labels, senses)
         return cls(**parsed.finished("distances", weighting, node_weights, attributes))
 
     @classmethod
@@ -380,7 +382,8 @@ class Problem(Stored, stored_as="problem"):
         >>> problem.attributes["kind"]
         ['row', 'row', 'row', 'column', 'column']
         """
-        senses = senses_of_masks(table, at_least, at_most, is_square=False)
+        table = as_frame(table)
+        senses = senses_of_masks(table, as_frame(at_least), as_frame(at_most), is_square=False)
         parsed = parse_rectangle(table, senses, labels)
         return cls(**parsed.finished("rectangle", weighting, node_weights, attributes))
 
@@ -446,7 +449,7 @@ class Problem(Stored, stored_as="problem"):
         >>> problem.distances()[0].round(3)
         array([0., 1., 2.])
         """
-        parsed = parse_similarities(matrix, conversion, pair_weights, labels)
+        parsed = parse_similarities(as_frame(matrix), conversion, as_frame(pair_weights), labels)
         return cls(**parsed.finished("similarities", weighting, node_weights, attributes))
 
     @classmethod
@@ -533,7 +536,7 @@ class Problem(Stored, stored_as="problem"):
         array([0.  , 0.25, 1.  ])
         """
         parsed = parse_points(
-            table,
+            as_frame(table),
             metric,
             labels,
             standardize=standardize,

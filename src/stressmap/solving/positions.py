@@ -9,6 +9,7 @@ from ..arrays import Array
 from ..errors import InputError, listing
 from ..matching import match_some
 from ..problem.nodes import as_list, is_frame, is_keyed, keys_and_values
+from ..problem.preparing.polars_frames import as_frame
 from ..problem.tables import real_array
 from .result import Layout
 
@@ -17,6 +18,7 @@ def partial_positions(
     name: str, given: Any, labels: list[Hashable], dim: int, allow_unknown: bool = True
 ) -> Array:
     """(n, dim), with NaN for what is not given. `allow_unknown` skips labels that no node has."""
+    given = as_frame(given)
     keys, values = _keys_and_values(given)
     points = real_array(values, name).astype(np.float64)
     if points.ndim == 1 and (dim == 1 or not len(points)):

@@ -14,6 +14,7 @@ from ..errors import InputError, note
 from ..matching import match_all
 from ..problem import Problem
 from ..problem.nodes import as_list, is_frame, is_keyed, per_node
+from ..problem.preparing.polars_frames import as_frame
 from ..problem.tables import real_array
 from ..problem.variants import features_of, with_scaling
 from ..runtime.job import Job, start_job
@@ -262,6 +263,7 @@ def in_input_units(problem: Problem, energy: float) -> float:
 
 
 def _checked_coords(problem: Problem, coords: Any) -> Array:
+    coords = as_frame(coords)
     if isinstance(coords, Layout):
         coords = coords.coords[match_all("coords", problem.labels, coords.labels)]
     elif is_frame(coords):
