@@ -56,7 +56,8 @@ def test_it_names_its_parameters_and_what_it_returns(name):
     value, found = PUBLIC[name], sections(PUBLIC[name])
     heads = re.findall(r"^(\S.*?) : ", found.get("Parameters", ""), re.MULTILINE)
     assert set(re.findall(r"\w+", " ".join(heads))) == {flag.name for flag in parameters(value)}
-    if not inspect.isclass(value) and inspect.signature(value).return_annotation is not None:
+    returns = None if inspect.isclass(value) else inspect.signature(value).return_annotation
+    if returns not in (None, "None"):
         assert "Returns" in found
     if value.__name__ in RESULTS:
         assert "Attributes" in found
@@ -69,6 +70,17 @@ def test_its_signature_says_what_it_takes(name):
     for flag in parameters(PUBLIC[name]):
         assert not re.fullmatch(r"(typing\.)?Any( \| None)?", str(flag.annotation)), flag.name
         assert flag.annotation is not flag.empty, flag.name
+
+
+@pytest.mark.parametrize("name", sorted(PUBLIC.keys() - {"stressmap.read", "stressmap.write"}))
+def test_its_signature_can_be_read(name):
+    value = PUBLIC[name]
+    if inspect.isclass(value) and issubclass(value, Exception):
+        return
+    signature = inspect.signature(value)
+    kinds = [flag.annotation for flag in signature.parameters.values()]
+    for kind in *kinds, signature.return_annotation:
+        assert len(inspect.formatannotation(kind)) <= 100
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -1,4 +1,8 @@
-"""The types of the public signatures. They are named, so that `help` shows what a value may be."""
+"""The types of the public signatures.
+
+A module with such a signature imports `annotations` from `__future__`. `help` then shows these
+names, and not the thousands of characters that they stand for.
+"""
 
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence

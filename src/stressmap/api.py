@@ -1,5 +1,7 @@
 """The entry points that join several layers."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace

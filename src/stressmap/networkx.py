@@ -1,5 +1,7 @@
 """A stand-in for networkx's Kamada-Kawai layout."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from numbers import Integral
 from typing import Any

@@ -1,5 +1,7 @@
 """Stand-ins for `sklearn.manifold.MDS` and `smacof`."""
 
+from __future__ import annotations
+
 import math
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -162,7 +164,7 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         init: ArrayLike | None = None,
         node_weights: PerNode | None = None,
         pair_weights: Matrix | None = None,
-    ) -> "MDS":
+    ) -> MDS:
         """Compute the embedding.
 
         Parameters

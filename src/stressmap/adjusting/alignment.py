@@ -1,5 +1,7 @@
 """`stressmap.align`."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import partial
 

@@ -1,5 +1,7 @@
 """The best of the lower bounds, summed over a problem's components."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 

@@ -1,5 +1,7 @@
 """What a constraint is: a set of conditions, each on the positions of a few nodes."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass

@@ -1,5 +1,7 @@
 """GreedyCSP, Algorithm 1 of the paper."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

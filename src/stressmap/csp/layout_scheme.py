@@ -1,5 +1,7 @@
 """KKScheme as printed: Algorithm 2 of the paper, on top of `greedy_csp`."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The Sherali-Adams relaxation and its correlation rounding: Theorem 6, from Appendix C."""
 
+from __future__ import annotations
+
 import math
 from itertools import combinations
 from typing import Any

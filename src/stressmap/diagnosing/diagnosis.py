@@ -1,5 +1,7 @@
 """`stressmap.diagnose`."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -115,7 +117,7 @@ class Diagnosis(Findings):
                 stresses[dim] = other.stress
         return stresses
 
-    def plot(self, dims: Iterable[int] | None = None) -> "Figure":
+    def plot(self, dims: Iterable[int] | None = None) -> Figure:
         """Draw the Shepard diagram, and the map coloured by each node's part of the energy.
 
         Parameters

@@ -1,5 +1,7 @@
 """Putting a picture together. matplotlib is imported with this module."""
 
+from __future__ import annotations
+
 from typing import Literal
 
 import numpy as np

@@ -1,5 +1,7 @@
 """`stressmap.fit_variables`."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Iterable, Mapping
 
 import numpy as np

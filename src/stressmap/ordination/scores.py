@@ -1,5 +1,7 @@
 """`stressmap.feature_scores`."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Hashable
 

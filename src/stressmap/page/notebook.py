@@ -1,5 +1,7 @@
 """A layout as the output of a notebook's cell."""
 
+from __future__ import annotations
+
 import html
 import sys
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """The one problem type."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -124,7 +126,7 @@ class Problem(Stored, stored_as="problem"):
         node_weights: PerNode | None = None,
         labels: Labels | None = None,
         attributes: NodeAttributes | None = None,
-    ) -> "Problem":
+    ) -> Problem:
         """From a graph. By default the distances are the lengths of its shortest paths.
 
         Edges have length 1 unless `length` or `strength` is given. Their direction is ignored.
@@ -200,7 +202,7 @@ class Problem(Stored, stored_as="problem"):
         node_weights: PerNode | None = None,
         labels: Labels | None = None,
         attributes: NodeAttributes | None = None,
-    ) -> "Problem":
+    ) -> Problem:
         """From a graph's edges. By default the distances are the lengths of its shortest paths.
 
         Parameters
@@ -266,7 +268,7 @@ class Problem(Stored, stored_as="problem"):
         node_weights: PerNode | None = None,
         labels: Labels | None = None,
         attributes: NodeAttributes | None = None,
-    ) -> "Problem":
+    ) -> Problem:
         """From a matrix of distances or dissimilarities, of which some may be unknown.
 
         Parameters
@@ -332,7 +334,7 @@ class Problem(Stored, stored_as="problem"):
         node_weights: PerNode | None = None,
         labels: Labels | None = None,
         attributes: NodeAttributes | None = None,
-    ) -> "Problem":
+    ) -> Problem:
         """From the distances between two kinds of item, such as shops and depots.
 
         The nodes are the rows and then the columns, and their attribute "kind" is "row" or
@@ -398,7 +400,7 @@ class Problem(Stored, stored_as="problem"):
         node_weights: PerNode | None = None,
         labels: Labels | None = None,
         attributes: NodeAttributes | None = None,
-    ) -> "Problem":
+    ) -> Problem:
         """From a matrix in which a larger value means closer, such as correlations.
 
         Parameters
@@ -466,7 +468,7 @@ class Problem(Stored, stored_as="problem"):
         node_weights: PerNode | None = None,
         labels: Labels | None = None,
         attributes: NodeAttributes | None = None,
-    ) -> "Problem":
+    ) -> Problem:
         """From a table with a row for each point. The distances are those between its rows.
 
         Parameters

@@ -1,5 +1,7 @@
 """`stressmap.layout_series`."""
 
+from __future__ import annotations
+
 import os
 import time
 from collections.abc import Hashable, Iterable, Mapping, Sequence

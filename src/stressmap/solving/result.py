@@ -1,5 +1,7 @@
 """A finished layout."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
@@ -162,7 +164,7 @@ class Layout(Stored, stored_as="layout"):
             raise InputError(f"the label {repeated!r} is repeated; use coords or to_frame()")
         return positions
 
-    def to_frame(self) -> "pandas.DataFrame":
+    def to_frame(self) -> pandas.DataFrame:
         """The coordinates as a table. This needs pandas.
 
         Returns

@@ -1,5 +1,7 @@
 """The energy of any coordinates, in float64, from distances that were never rounded."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from typing import Any

@@ -1,5 +1,7 @@
 """The reduction that makes layout on a line NP-hard: Theorem 1, proved in Appendix B."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

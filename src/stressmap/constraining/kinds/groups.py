@@ -4,6 +4,8 @@ Two convex hulls are a margin apart if some plane has each at half that margin o
 each two classes get two guides, and the plane is the one midway between those.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations

@@ -1,5 +1,7 @@
 """`stressmap.Radial`."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any

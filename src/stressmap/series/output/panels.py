@@ -1,5 +1,7 @@
 """A picture with a panel for each step. matplotlib is imported with this module."""
 
+from __future__ import annotations
+
 import math
 import textwrap
 from dataclasses import replace

@@ -1,5 +1,7 @@
 """`stressmap.write_series`."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable
 from pathlib import Path
