@@ -29,6 +29,11 @@ def test_too_few_shared_labels_get_a_note(dim, shared_nodes, message):
         sm.align(exact_map(dim), {node: CORNERS[node, :dim] for node in shared_nodes})
 
 
+def test_a_slanted_line_is_a_line_too():
+    with pytest.warns(sm.Note, match="mirrored"):
+        sm.align(exact_map(2), {0: (0, 2), 1: (1, 1), 3: (2, 0)})
+
+
 def test_labels_that_share_one_position_count_as_one():
     with pytest.warns(sm.Note, match="turned"):
         sm.align(exact_map(2), dict.fromkeys([0, 1, 3], (0.1, 0.7)))

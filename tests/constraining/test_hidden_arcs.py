@@ -31,7 +31,7 @@ def test_a_flat_triangle_counts_only_if_the_gap_stretches_it(gap, notes):
 
 
 def test_a_line_has_no_room_for_a_shortcut_and_gets_no_note():
-    assert not sm.layout(nx.DiGraph(RECIPE), 1, constraints=sm.Flow(axis="x")).notes
+    assert not sm.layout(nx.DiGraph(RECIPE), 1, constraints=sm.Flow(axis="x", gap=1)).notes
 
 
 @pytest.mark.parametrize(

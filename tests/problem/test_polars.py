@@ -116,6 +116,15 @@ def test_an_edge_without_an_end_is_refused():
         Problem.from_edges(pl.DataFrame({"from": ["a", "b"], "to": ["b", None]}))
 
 
+def test_labels_are_plain_numbers():
+    assert repr(Problem.from_edges(pl.DataFrame({"a": [5], "b": [1]})).labels) == "[5, 1]"
+
+
+def test_dates_are_no_distances():
+    with pytest.raises(sm.InputError, match="not a number"):
+        Problem.from_rectangle(MIXED["u", "day"])
+
+
 def test_decimals_are_numbers():
     prices = pl.DataFrame({"price": [decimal.Decimal("1.5"), decimal.Decimal("4")]})
     assert Problem.from_points(prices).distances()[0, 1] == 2.5
