@@ -214,3 +214,28 @@ def test_a_saved_map_remembers_the_flags(file, tmp_path, text, flags):
 def test_a_series_from_a_long_table(file):
     done = run("series", file(LONG), "--time", "year", "--long", "site,taxon,n")
     assert [line[:3] for line in done.stdout.split()[1:]] == ["1,a", "1,b", "2,a", "2,b"]
+
+
+@pytest.mark.filterwarnings("ignore:it takes 3 known:stressmap.Note")
+def test_new_titres_are_converted_as_the_old_ones(file, tmp_path):
+    path = file(",s1,s2,s3\nv1,640,<10,40\nv2,*,80,320\nv3,160,20,10\nv4,20,40,80\n")
+    result = sm.layout(read(path, conversion="titres:160"), effort="fast")
+    for titres, distances in (
+        ({"s1": 80, "s2": "<20", "s3": 640}, {"s1": 3, "s2": ">4", "s3": 0}),
+        ({"v1": 40, "v2": 20, "v4": 10}, {"v1": 2, "v2": 3, "v4": 4}),
+    ):
+        expected = sm.place(result, {"new": distances}, kind="distances")
+        assert_allclose(sm.place(result, {"new": titres}), expected)
+    sm.write(result, tmp_path / "map.json")
+    done = run(
+        "place", path, tmp_path / "map.json", file(",v1,v2,v3,v4\nnew,40,20,*,10\n", "n.csv")
+    )
+    assert_allclose(np.array(done.stdout.split()[1].split(",")[1:], float), expected[0], atol=1e-6)
+
+
+def test_new_items_in_a_long_table(file, tmp_path):
+    path, saved = file(LONG), tmp_path / "map.json"
+    run("layout", path, "--long", "year,site,taxon,n", "-o", saved)
+    long = run("place", path, saved, file("year,site,taxon,n\n3,a,fir,4\n3,a,oak,1\n", "l.csv"))
+    wide = run("place", path, saved, file("id,elm,fir\n3 a,0,4\n", "w.csv"))
+    assert long.stdout == wide.stdout != "" and "left out: 'oak'" in long.stderr

@@ -67,7 +67,7 @@ Metric = Annotated[
     str | None,
     _reading(
         "For points: the distance between two rows. One of euclidean (default), bray, gower, "
-        "aitchison, cosine, or another of SciPy's.",
+        "aitchison, ruzicka, mean-canberra, cosine, or another of SciPy's.",
         "NAME",
     ),
 ]

@@ -6,8 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 
 from ..columns.names import plain_name
+from ..errors import listing
 from ..placing import Newcomers, newcomers
 from ..placing.newcomers import names_for_new_rows
 from ..problem import Problem
@@ -17,18 +19,20 @@ from .document import Document, load
 from .identify import identify
 from .json_files import load_json
 from .matrices.rectangles import read_distances_to
-from .numpy_files import read_npy
 from .options import Options
 from .parsing.dispatch import TABLE_FORMATS, load_table, parse
+from .parsing.numpy_files import read_npy
 from .points.biom import is_biom
+from .points.long_tables import read_long
 from .points.rows import read_points
 from .reading import read
 from .tables.headers import header_rows
+from .tables.table import Table
 
 # The options that carry over from the map's own file, since they say what the values mean. How a
 # file is written is worked out afresh.
-GRAPH_OPTIONS = "length", "strength", "ends", "label_column", "nodes"
-POINT_OPTIONS = "columns", "exclude", "transpose", "label_column"
+GRAPH_OPTIONS = "length", "strength", "ends", "label_column", "nodes", "gaps"
+POINT_OPTIONS = "columns", "exclude", "transpose", "label_column", "gaps"
 
 
 def read_newcomers(path: str | os.PathLike[str], problem: Problem, kind: str | None) -> Newcomers:
@@ -49,7 +53,8 @@ def read_newcomers(path: str | os.PathLike[str], problem: Problem, kind: str | N
             new = read_npy(document)
             labels = None
         else:
-            table = load_table(document, name, Options())
+            conversion = problem.provenance.reading.get("conversion")
+            table = load_table(document, name, Options(gaps=carried["gaps"], conversion=conversion))
             width = len(problem.provenance.columns)
             new, labels, senses = read_distances_to(table, names_for_new_rows(problem), width)
         found = newcomers(problem, new, kind, labels, senses)
@@ -68,9 +73,14 @@ def _features(
         options.metric = features.metric
     names = problem.features
     if name in TABLE_FORMATS and not (name == "JSON" and is_biom(load_json(document))):
-        table = load_table(document, name, Options())
+        table = load_table(document, name, Options(gaps=options.gaps))
         options.header = False if table.is_labelled else None
         heads = set(map(plain_name, table.cells[0].texts()))
+        long = problem.provenance.reading.get("long")
+        if long and names and not heads >= {plain_name(str(n)) for n in names}:
+            return _from_long_table(
+                table, replace(options, long=long, columns=None, exclude=None), names
+            )
         if names and (
             header_rows(table, stated=None) or heads >= {plain_name(str(n)) for n in names}
         ):
@@ -85,3 +95,20 @@ def _features(
     if options.label_column in points.attributes:
         return points.values, list(points.attributes[str(options.label_column)])
     return points.values, points.labels
+
+
+def _from_long_table(
+    table: Table, options: Options, features: list[Hashable]
+) -> tuple[Any, list[Hashable] | None]:
+    points = read_long(table, header_rows(table, None, options.named_columns), options)
+    given = points.values.toarray() if scipy.sparse.issparse(points.values) else points.values
+    column_of = {name: index for index, name in enumerate(points.columns or ())}
+    values = np.full((len(given), len(features)), np.nan if options.missing else 0.0)
+    for slot, name in enumerate(features):
+        if name in column_of:
+            values[:, slot] = given[:, column_of.pop(name)]
+    if column_of:
+        table.origin.note(
+            f"the map lacks these features, so they were left out: {listing(column_of)}"
+        )
+    return values, points.labels

@@ -21,8 +21,8 @@ from .document import Document, load
 from .graphs.dot import positions, read_dot
 from .identify import identify
 from .json_files import load_json
-from .numpy_files import read_npy
 from .options import FOR_POINTS, IMPLIED
+from .parsing.numpy_files import read_npy
 from .tables.delimited import split_rows
 from .tables.headers import has_header
 from .tables.table import Table, as_table

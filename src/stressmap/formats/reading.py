@@ -1,5 +1,7 @@
 """`stressmap.read`: from a path to a Problem."""
 
+from __future__ import annotations
+
 import os
 import shlex
 from collections.abc import Sequence
@@ -80,8 +82,9 @@ def read(
     strength : str, int or bool, optional
         As `length`, for values that are larger where two nodes are closer. Give only one of them.
     metric : str or callable, optional
-        For points: one of SciPy's names, "bray", "aitchison", "gower", or a function of two rows.
-        By default "euclidean". With "gower", columns of classes are features too.
+        For points: one of SciPy's names, "bray", "aitchison", "gower", "ruzicka",
+        "mean-canberra", or a function of two rows. By default "euclidean". With "gower", columns of
+        classes are features too.
     columns : str, int or sequence, optional
         For points: the features, as a list or as text such as "a,b,5-9". By default, the columns
         that hold measurements.

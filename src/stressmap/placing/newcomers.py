@@ -19,6 +19,7 @@ from ..problem.frames import numeric_columns
 from ..problem.nodes import as_list, is_frame
 from ..problem.partial.rectangles import COLUMN, ROW
 from ..problem.partial.signs import without_signs
+from ..problem.partial.titres import from_new_titres, least_basis
 from ..problem.preparing.mixed import as_cells, coded_alike, may_hold_classes
 from ..problem.preparing.polars_frames import as_frame
 from ..problem.similarities import to_distances
@@ -173,6 +174,12 @@ def _from_distances(
             f"{len(columns):,} old ones, not shape {table.shape}"
         )
     names = range(len(table)) if labels is None else labels
+    if kind == "rectangle" and "bases" in problem.provenance.roles:
+        bases = np.append(np.full(problem.n - width, np.nan), problem.provenance.roles["bases"])
+        least = least_basis(problem.provenance.reading.get("conversion", ""))
+        signs = 0 if senses is None else senses.reshape(table.shape)
+        table = from_new_titres(table, signs, bases[columns], least)
+        senses = None if senses is None else -senses
 
     def rows(items: Array) -> Array:
         given = table[items].astype(np.float64)

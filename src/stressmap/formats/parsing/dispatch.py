@@ -21,7 +21,6 @@ from ..graphs.ucinet import read_dl
 from ..json_files import are_records, load_json
 from ..matrices.identities import read_identities
 from ..matrices.mega import read_mega
-from ..numpy_files import read_npy, read_npz
 from ..options import Options
 from ..points.word_vectors import read_word_vectors
 from ..tables.parquet import read_parquet
@@ -29,6 +28,7 @@ from ..tables.records import table_of_records
 from ..tables.table import Table, as_table
 from .arrays import parse_array, parse_matrix
 from .json_content import parse_json
+from .numpy_files import read_npy, read_npz
 from .refusals import refuse_table_flags, require_kind
 from .rows import parse_rows, parse_special_text, read_rows
 

@@ -61,6 +61,18 @@ def from_titres(
     return in_cells(bases[columns] - logarithms), in_cells(-signs), bases
 
 
+def from_new_titres(titres: Array, signs: Array | int, bases: Array, least: float) -> Array:
+    """The distances of new items. `bases` is NaN for an old row, against which each is a column.
+
+    A titre above its column's basis gives 0, since the map stays as it is.
+    """
+    if (titres <= 0).any():
+        raise InputError('a new titre is not positive. For distances, pass kind="distances"')
+    logarithms = np.log2(titres / 10) + signs
+    own = np.fmax.reduce(logarithms, axis=1, keepdims=True, initial=least)
+    return np.maximum(np.where(np.isnan(bases), own, bases) - logarithms, 0)
+
+
 def resemble_titres(values: Any) -> bool:
     """Whether most values lie on one series of doublings, such as 10, 20, 40 and 80."""
     values = values.data if scipy.sparse.issparse(values) else np.ravel(values)
