@@ -1,6 +1,7 @@
 """After a stop, abandonable work is given up, and the rest of the job goes on."""
 
 import threading
+import time
 
 import pytest
 
@@ -48,6 +49,12 @@ def test_after_a_stop_no_item_starts(threads):
     with start_job(threads, time_limit=0) as job, pytest.raises(Abandoned):
         job.abandonable().map(started.append, range(50))
     assert started == []
+
+
+def test_time_is_up_while_a_coarse_clock_stands_at_the_deadline(monkeypatch):
+    monkeypatch.setattr(time, "monotonic", lambda: 100.0)
+    with start_job(time_limit=0) as job, start_job(time_limit=0.001) as longer:
+        assert job.stopping and not longer.stopping
 
 
 def test_a_stop_leaves_the_items_that_have_not_started():

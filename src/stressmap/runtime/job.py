@@ -72,7 +72,8 @@ class Job:
     @property
     def stopping(self) -> bool:
         """Whether the user asked for the best layout so far, or time is up."""
-        return self._state.stopping or time.monotonic() > self._state.deadline
+        # On Windows the clock ticks only every 15 ms, so it can stand at the deadline.
+        return self._state.stopping or time.monotonic() >= self._state.deadline
 
     def part(self, fraction: float) -> "Job":
         """The same job, for work that counts as this fraction of its progress."""
@@ -155,7 +156,7 @@ class Job:
             try:
                 while remote.is_busy and not state.stopping:
                     seconds_late = time.monotonic() - state.deadline
-                    if seconds_late > 0:
+                    if seconds_late >= 0:
                         remote.drop_waiting()
                     if seconds_late > GRACE_SECONDS:
                         break
