@@ -35,13 +35,21 @@ def main() -> None:
     try:
         from .app import app
 
-        app(prog_name="stressmap")
+        # Left to find the arguments on Windows, Typer would expand $NAME, ~ and * in them all.
+        app(args=[_with_home(word) for word in sys.argv[1:]], prog_name="stressmap")
     except BaseException as stop:
         # An interrupted import or compilation may fail with any exception.
         if pressed or (isinstance(stop, SystemExit) and stop.code == INTERRUPTED):
             _quit()
         gc.freeze()  # spares the collection at exit
         raise
+
+
+def _with_home(argument: str) -> str:
+    """The shells of Windows leave the ~ at the start of a path to the program."""
+    if sys.platform == "win32" and argument.startswith(("~/", "~\\")):
+        return os.path.expanduser(argument)
+    return argument
 
 
 def _quit() -> NoReturn:

@@ -27,7 +27,7 @@ from ..solving.scoring import as_layout
 from ..writing.coordinates import array_file, dump_json, labelled_table, problem_facts
 from ..writing.files import FIGURE_SUFFIXES, STANDARD_OUTPUT, emit, replace_file
 from .adjustments import Adjustments
-from .figures.outputs import Outputs
+from .figures.outputs import Outputs, write_each
 from .figures.parsing import figsize_in_inches
 from .layout_command import check_outputs as check_paths
 from .layout_command import describe_fit, read_input
@@ -198,9 +198,8 @@ def run_diagnose(
     if dims is not None:
         tried = range(1, whole_number("--dims", dims) + 1)
         stresses = found.stress_by_dimension(tried, threads=threads, progress=progress)
-    for output in outputs:
-        _write_diagnosis(output, found, stresses, title, paper)
-        report.say(f"wrote {output}")
+    write_one = partial(_write_diagnosis, found=found, stresses=stresses, title=title, paper=paper)
+    write_each(outputs, write_one, report)
     if as_json:
         emit(dump_json(_diagnosis_facts(found, stresses)).encode())
     elif STANDARD_OUTPUT in outputs:  # the table is there
@@ -279,9 +278,10 @@ def run_place(
     with start_job(threads, report.shows_progress) as job:
         coords = locate(result, new, job)
     report.say(f"placed {counted(len(coords), 'new item')}")
-    for output in outputs:
-        _write_table(output, new.labels, coords, axis_names(result.dim))
-        report.say(f"wrote {output}")
+    write_one = partial(
+        _write_table, labels=new.labels, values=coords, names=axis_names(result.dim)
+    )
+    write_each(outputs, write_one, report)
     if not outputs:
         emit(labelled_table(new.labels, coords, axis_names(result.dim)))
 

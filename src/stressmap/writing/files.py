@@ -2,11 +2,11 @@
 
 import errno
 import os
+import re
 import secrets
 import shutil
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Literal
@@ -41,6 +41,7 @@ STANDARD_OUTPUT = "-"
 FIGURE_SUFFIXES = (".svg", ".png", ".pdf", ".eps", ".tif", ".tiff")
 PICTURE_SUFFIXES = (*FIGURE_SUFFIXES, ".html")
 SUFFIXES = (*DATA_WRITERS, *STYLED_WRITERS, *PICTURE_SUFFIXES)
+FORBIDDEN_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]')
 
 
 def write(
@@ -133,23 +134,69 @@ def check_output(path: str | os.PathLike[str], inputs: Iterable[str] = ()) -> st
         return ".csv"
     path = Path(path)
     suffix = path.suffix.lower()
-    folder = _real_path(path).parent
     if suffix not in SUFFIXES:
         known = ", ".join(SUFFIXES)
         raise InputError(f"cannot write {path}: its name must end in one of {known}")
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not folder.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {folder}")
-    is_folder_open = _is_stream(path) or os.access(folder, os.W_OK)
-    if not is_folder_open or (path.exists() and not os.access(path, os.W_OK)):
-        raise InputError(f"cannot write {path}: permission denied")
-    for source in inputs:
-        with suppress(OSError):  # either file is absent, or standard input is no file
-            status = os.fstat(sys.stdin.fileno()) if source == STANDARD_INPUT else os.stat(source)
-            if os.path.samestat(status, path.stat()):
-                raise InputError(f"{path} is the input; choose another name for the output")
+    if any(_is_input(path, source) for source in inputs):
+        raise InputError(f"{path} is the input; choose another name for the output")
+    try:
+        obstacle = _obstacle(path)
+    except OSError as error:
+        obstacle = str(error.strerror).lower()
+    if obstacle:
+        raise InputError(f"cannot write {path}: {obstacle}")
     return suffix
+
+
+def _is_input(path: Path, source: str) -> bool:
+    try:
+        read = os.fstat(sys.stdin.fileno()) if source == STANDARD_INPUT else os.stat(source)
+        written = path.stat()
+    except OSError:  # either file is absent, or standard input is no file
+        return False
+    if not os.path.samestat(read, written):
+        return False
+    # Some network and cloud drives give every file the number 0.
+    if read.st_ino == 0:
+        return read.st_size == written.st_size and read.st_mtime_ns == written.st_mtime_ns
+    return True
+
+
+def _obstacle(path: Path) -> str | None:
+    """Why the path cannot be written, if the system does not say so with an OSError."""
+    if sys.platform == "win32" and (found := FORBIDDEN_ON_WINDOWS.search(path.name)):
+        return f"Windows does not allow {found[0]!r} in a name"
+    target = _real_path(path)
+    if path.is_dir():
+        return "it is a folder"
+    if not target.parent.is_dir():
+        return f"there is no folder {target.parent}"
+    if path.exists() and not os.access(path, os.W_OK):
+        return "permission denied"
+    if _is_stream(path):
+        return None
+    # On Windows, `os.access` calls every folder writable.
+    temporary = _temporary_beside(target)
+    open(temporary, "xb").close()
+    temporary.unlink()
+    if _is_locked(target):
+        return "permission denied; close it if another program has it open"
+    return None
+
+
+def _is_locked(path: Path) -> bool:
+    """Windows will neither replace nor rename an open file, even to the name that it has."""
+    try:
+        os.rename(path, path)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
+
+
+def _temporary_beside(path: Path) -> Path:
+    """Its name is no shorter, so that it cannot be made if the path's name is too long."""
+    stem = f".stressmap-{secrets.token_hex(6)}".ljust(len(path.name) - len(".tmp"), "-")
+    return path.with_name(f"{stem}.tmp")
 
 
 def _real_path(path: Path) -> Path:
@@ -192,7 +239,7 @@ def replace_file(path: str | os.PathLike[str], content: bytes) -> None:
         Path(path).write_bytes(content)
         return
     target = _real_path(Path(path))
-    temporary = target.with_name(f".stressmap-{secrets.token_hex(6)}.tmp")
+    temporary = _temporary_beside(target)
     try:
         with open(temporary, "xb") as out:
             out.write(content)

@@ -1,10 +1,12 @@
 """Where a command's map goes, and how it is drawn."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ...errors import InputError
 from ...problem import Problem
 from ...solving import Layout
 from ...style.options import StyleOptions
@@ -56,11 +58,27 @@ class Outputs:
 
             options = replace(options, vectors=fitted(result, options.vectors, PERMUTATIONS))
             fits = _describe_fits(options.vectors, report)
-        # Coordinates first: if a picture fails, the work is saved.
-        for path in sorted(self.paths, key=_is_picture):
-            write(result, path, **vars(options), dpi=self.dpi, figsize=self.figsize)
-            report.say(f"wrote {path}")
+        write_one = partial(write, result, **vars(options), dpi=self.dpi, figsize=self.figsize)
+        write_each(self.paths, write_one, report)
         return {"fits": fits} if fits else {}
+
+
+def write_each(paths: list[str], write_one: Callable[[str], None], report: Report) -> None:
+    """Write all the outputs that can be written, and only then fail for the others."""
+    failures: list[Exception] = []
+    # Coordinates first: if a slow picture is interrupted, the work is saved.
+    for path in sorted(paths, key=_is_picture):
+        try:
+            write_one(path)
+        except (InputError, OSError) as error:
+            failures.append(error)
+        else:
+            report.say(f"wrote {path}")
+    if len(failures) == 1:
+        raise failures[0]
+    if failures:
+        messages = dict.fromkeys(str(failure) for failure in failures)
+        raise InputError("; ".join(messages))
 
 
 def _is_picture(path: str) -> bool:

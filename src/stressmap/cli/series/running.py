@@ -1,6 +1,9 @@
 """What `stressmap series` does."""
 
 import dataclasses
+import glob
+import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,7 @@ from ...solving import Layout
 from ...style.options import StyleOptions
 from ...writing.files import FIGURE_SUFFIXES, PICTURE_SUFFIXES, STANDARD_OUTPUT
 from ..constraints.choosing import chosen_constraints, directed_for_flow
+from ..figures.outputs import write_each
 from ..figures.parsing import figsize_in_inches, style_options
 from ..interrupts import watching
 from ..reporting import Report
@@ -45,6 +49,7 @@ def run_series(
             "--weights could mean several things. Pass --strength if a larger edge value means "
             "closer, or --length if it means farther"
         )
+    sources = [name for source in sources for name in _matching_files(source)]
     for path in paths:
         check_series_output(path, filter(None, [*sources, flags["nodes"], flags["pin"]]))
     reading = Options(**{field.name: flags[field.name] for field in dataclasses.fields(Options)})
@@ -63,14 +68,18 @@ def run_series(
     with watching(report) as watcher:
         results = layout_series(problems, constraints=constraints, progress=watcher, **settings)
     _describe(results, report)
-    # Coordinates first: if a picture fails, the work is saved.
-    for path in sorted(paths, key=lambda path: Path(path).suffix.lower() in PICTURE_SUFFIXES):
-        write_series(results, path, **looks)
-        report.say(f"wrote {path}")
+    write_each(paths, partial(write_series, results, **looks), report)
     if not paths:
         write_series(results, STANDARD_OUTPUT)
     if watcher.interrupted:
         raise KeyboardInterrupt
+
+
+def _matching_files(source: str) -> list[str]:
+    """The shells of Windows leave a pattern such as *.csv to the program."""
+    if os.path.exists(source):
+        return [source]
+    return sorted(glob.glob(source, recursive=True), key=str.casefold) or [source]
 
 
 def _check_pictures(
