@@ -10,7 +10,10 @@ import pytest
 import typer.core
 from helpers import SQUARE, run
 
+from stressmap import InputError
 from stressmap.cli import entry
+from stressmap.cli.figures.outputs import write_each
+from stressmap.cli.reporting import Report
 from stressmap.writing import files
 
 ON_WINDOWS = sys.platform == "win32"
@@ -85,6 +88,10 @@ def test_a_folder_that_takes_no_new_file_is_refused_before_solving(monkeypatch):
 
     monkeypatch.setattr(files, "open", denied, raising=False)
     assert "cannot write map.csv: permission denied" in refusal("map.csv")
+    assert "there is no folder" in refusal("absent/map.csv")
+    if not ON_WINDOWS:  # a device needs no new file
+        Path("device.csv").symlink_to(os.devnull)
+        assert run("layout", "in.csv", "-o", "device.csv").exit_code == 0
 
 
 def test_a_read_only_file_is_refused_before_solving(monkeypatch):
@@ -118,6 +125,24 @@ def test_an_output_that_fails_does_not_cost_the_others(monkeypatch, command, fai
         assert Path(name).exists() == (f"wrote {name}" in done.stderr) == (name not in failing)
 
 
+def test_a_picture_that_is_refused_does_not_cost_the_others(capsys):
+    def write_one(path):
+        if path.endswith(".svg"):
+            raise InputError("too large")
+
+    with pytest.raises(InputError, match=r"^too large$"):
+        write_each(["a.svg", "b.svg", "c.png", "d.csv"], write_one, Report(quiet=False))
+    assert capsys.readouterr().err == "wrote d.csv\nwrote c.png\n"
+
+
+def test_a_closed_pipe_stays_what_it_is_so_that_the_command_ends_quietly():
+    def write_one(_):
+        raise BrokenPipeError
+
+    with pytest.raises(BrokenPipeError):
+        write_each(["-"], write_one, Report(quiet=True))
+
+
 @pytest.mark.parametrize(
     ("text", "delay"), [(SQUARE + "\n", 0), (SQUARE, 60)], ids=["size", "time"]
 )
@@ -135,6 +160,12 @@ def test_a_drive_without_inode_numbers_still_tells_the_input_from_other_files(
     monkeypatch.setattr(os, "stat", without_inode)
     assert run("layout", "in.csv", "-o", "map.csv").exit_code == 0
     assert "is the input" in refusal("./in.csv")
+
+
+def test_the_file_behind_standard_input_is_the_input(monkeypatch):
+    with open("in.csv") as redirected, pytest.raises(InputError, match="is the input"):
+        monkeypatch.setattr(sys, "stdin", redirected)
+        files.check_output("in.csv", [files.STANDARD_INPUT])
 
 
 @pytest.fixture
