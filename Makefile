@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo docs gallery experiments test lint check-wheel check-minimums
+.PHONY: demo docs gallery experiments test lint check-wheel check-minimums check-platforms
 
 demo: $(VENV)/.has-package
 	$(BIN)/stressmap demo
@@ -54,6 +54,10 @@ check-minimums: | $(BIN)/python
 	$(BIN)/python -m venv "$$scratch/env"; \
 	"$$scratch/env/bin/python" -m pip install --quiet -r "$$scratch/minimums.txt" hypothesis pytest .; \
 	"$$scratch/env/bin/python" -m pytest -p no:cacheprovider tests/test_sweep.py
+
+# Windows under Wine, ARM under QEMU, and the wheels for Macs. It is too slow for every change.
+check-platforms: $(VENV)/.has-platforms
+	$(BIN)/python .ci/platforms.py $(PLATFORMS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
