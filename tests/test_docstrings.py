@@ -72,7 +72,7 @@ def test_its_signature_says_what_it_takes(name):
         assert flag.annotation is not flag.empty, flag.name
 
 
-@pytest.mark.parametrize("name", sorted(PUBLIC.keys() - {"stressmap.read", "stressmap.write"}))
+@pytest.mark.parametrize("name", PUBLIC)
 def test_its_signature_can_be_read(name):
     value = PUBLIC[name]
     if inspect.isclass(value) and issubclass(value, Exception):

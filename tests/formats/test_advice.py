@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pages import ROOT
 
 import stressmap as sm
-from stressmap.formats import reading
+from stressmap.formats import advice
 
 FILES = sorted([*HARD.iterdir(), *(ROOT / "examples").iterdir()])
 SWITCHES = {"--header": ("header", True), "--no-header": ("header", False)}
@@ -74,6 +74,21 @@ def test_the_advice_on_a_table_with_one_cell_changed(scratch, path, place, cell)
     assert_advice_works(scratch("".join(parts)), {})
 
 
+def test_flags_are_spelt_as_the_command_takes_them():
+    choice = {"header": False, "transpose": True, "label_column": "my id"}
+    assert advice.as_flags(choice) == "--no-header --transpose --label-column 'my id'"
+
+
+def test_a_series_gets_tried_advice_and_a_table_of_new_items_none(file, tmp_path):
+    gaps = "id,a,b,c\np,1,,4\nq,,2,3\nr,2,5,\n"
+    message = run("series", file(gaps, "1.csv"), file(gaps, "2.csv")).stderr
+    assert "--missing pairwise" in message and "--missing drop" not in message
+    sites, saved = ROOT / "examples/sites.csv", tmp_path / "map.json"
+    run("layout", sites, "-o", saved)
+    message = run("place", sites, saved, file(sites.read_text().replace("12", ""))).stderr
+    assert "has no value" in message and "--" not in message
+
+
 def refusal(path, **options):
     with pytest.raises(sm.InputError) as caught:
         sm.read(path, **options)
@@ -105,7 +120,7 @@ def test_marks_and_rows_add_to_those_that_were_given(file):
 def test_a_flag_that_fails_is_left_out_unless_the_file_is_too_large_to_try(file, monkeypatch):
     path = file("id,a,b,c\np,1,,4\nq,,2,3\nr,2,5,\n")
     assert "--missing pairwise" in refusal(path) and "--missing drop" not in refusal(path)
-    monkeypatch.setattr(reading, "LARGEST_TRIED", 5)
+    monkeypatch.setattr(advice, "LARGEST_TRIED", 5)
     assert "--missing drop" in refusal(path)
 
 

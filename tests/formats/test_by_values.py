@@ -113,6 +113,14 @@ def test_ranks_counts_ages_and_designs_are_points(file, seed):
         assert problem.kind == "points" and not has_note(problem, "--ends")
 
 
+@pytest.mark.parametrize("header", ["before,after,dose", "q1,q2,q3"])
+def test_numbers_that_overlap_by_chance_get_no_note(file, header):
+    rng = np.random.default_rng(0)
+    most = 100 if "dose" in header else 9
+    pairs = np.array([rng.choice(most, 2, replace=False) for _ in range(18)])
+    assert not sm.read(file(table(header, np.column_stack((pairs, 200 + pairs[:, 0]))))).notes
+
+
 def test_a_stated_kind_or_ends_wins(file):
     path = HARD / "tram_links.csv"
     assert sm.read(path, "points").describe() == "points, 19 items, 4 features"

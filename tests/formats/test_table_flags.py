@@ -112,6 +112,8 @@ def test_the_ways_of_reading_a_long_table(file):
     path = file(LONG)
     with pytest.warns(sm.Note, match="come again in 1 row, the first being line 5"):
         summed = sm.read(path, long="site,taxon,n", metric="cityblock")
+    with pytest.warns(sm.Note, match="come again in 2 rows, the first being line 7"):
+        sm.read(file(f"{LONG}1,a,elm,1\n2,b,fir,1\n", "b.csv"), long="1-4")
     assert summed.distances()[0, 1] == 1 + 4
     by_year = sm.read(path, long=["year", "site", "taxon", "n"])
     assert by_year.labels == ["1 a", "1 b", "2 a", "2 b"] and by_year.features == ["elm", "fir"]

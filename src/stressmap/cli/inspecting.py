@@ -2,7 +2,7 @@
 
 import dataclasses
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -12,13 +12,15 @@ from ..columns.choosing import as_choice
 from ..columns.names import distinct_names
 from ..columns.roles import Role
 from ..errors import InputError, Note, counted, listing
+from ..formats.advice import LARGEST_TRIED
 from ..formats.detecting.tables import Case
 from ..formats.document import Document, Origin, load
 from ..formats.options import KINDS, Options
 from ..formats.points.features import choose_features
-from ..formats.reading import LARGEST_TRIED, read_document
+from ..formats.reading import read_document
 from ..formats.tables.cells import Cells
 from ..problem import Problem
+from ..writing.files import emit
 
 # Neighbouring columns with one role share a line if the table has more columns than this.
 MOST_LISTED_COLUMNS = 20
@@ -38,35 +40,40 @@ def run_inspect(source: str, flags: dict[str, Any]) -> None:
         with warnings.catch_warnings(action="ignore", category=Note):
             problem = read_document(document, options)
     finally:
-        print(f"format: {origin.format or 'unknown'}")
-        print(f"read as: {'nothing' if problem is None else problem.describe()}")
-        print(*_findings(origin, problem), sep="", end="", flush=True)
-        if problem is None and origin.format == "text" and not origin.tables:
-            for number, line in enumerate(document.opening.splitlines()[:SHOWN_LINES], 1):
-                print(f"line {number}: {line[:80]!r}", flush=True)
+        _show(_findings(document, problem))
     if data is not None:
-        print(*_other_kinds(origin, data, options, problem), sep="", end="")
+        _show(_other_kinds(origin, data, options, problem))
 
 
-def _findings(origin: Origin, problem: Problem | None) -> Iterator[str]:
+def _show(lines: Iterable[str]) -> None:
+    emit("".join(f"{line}\n" for line in lines).encode())
+
+
+def _findings(document: Document, problem: Problem | None) -> Iterator[str]:
+    origin = document.origin
+    yield f"format: {origin.format or 'unknown'}"
+    yield f"read as: {'nothing' if problem is None else problem.describe()}"
     for reason, lines in origin.left_out.items():
-        yield f"left out: {_spans(origin.unit, lines)}, {reason}\n"
+        yield f"left out: {_spans(origin.unit, lines)}, {reason}"
     if origin.tables:
         case = origin.tables[-1]
         table = case.table
         if case.top:
-            yield f"header: {origin.unit} {table.lines[0]}; --no-header reads it as data\n"
+            yield f"header: {origin.unit} {table.lines[0]}; --no-header reads it as data"
         else:
-            yield f"header: none; --header takes {origin.unit} {table.lines[0]} for one\n"
-        yield f"{counted(table.height - case.top, 'row')} of {counted(table.width, 'column')}:\n"
+            yield f"header: none; --header takes {origin.unit} {table.lines[0]} for one"
+        yield f"{counted(table.height - case.top, 'row')} of {counted(table.width, 'column')}:"
         yield from _aligned(_joined(list(_columns(case, problem))))
     elif problem is not None:
-        yield f"labels: {listing(problem.labels, 5)}\n"
-        yield f"attributes of the nodes: {listing(problem.attributes)}\n"
+        yield f"labels: {listing(problem.labels, 5)}"
+        yield f"attributes of the nodes: {listing(problem.attributes)}"
         if problem.provenance.links is not None:
-            yield f"attributes of the edges: {listing(problem.provenance.links.attributes)}\n"
+            yield f"attributes of the edges: {listing(problem.provenance.links.attributes)}"
+    elif origin.format == "text":
+        for number, line in enumerate(document.opening.splitlines()[:SHOWN_LINES], 1):
+            yield f"line {number}: {line[:80]!r}"
     for message in origin.notes if problem is None else problem.notes:
-        yield f"note: {message}\n"
+        yield f"note: {message}"
 
 
 def _spans(unit: str, lines: Sequence[int]) -> str:
@@ -204,7 +211,7 @@ def _joined(rows: list[list[str]]) -> list[list[str]]:
 def _aligned(rows: list[list[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip() + "\n"
+        yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
 
 
 def _other_kinds(origin: Origin, data: bytes, options: Options, problem: Problem) -> Iterator[str]:
@@ -214,4 +221,4 @@ def _other_kinds(origin: Origin, data: bytes, options: Options, problem: Problem
             document = Document(Origin(origin.name, tables=[]), bytearray(data))
             other = read_document(document, dataclasses.replace(options, kind=kind))
             if other.kind != problem.kind:
-                yield f"with --kind {kind}: {other.describe()}\n"
+                yield f"with --kind {kind}: {other.describe()}"

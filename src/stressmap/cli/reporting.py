@@ -11,7 +11,10 @@ from ..errors import InputError, Note
 from .statuses import BAD_INPUT, INTERRUPTED
 
 COMPILING = "compiling for this machine; later runs reuse the code"
-NO_CACHE = "compiling, as every run must until NUMBA_CACHE_DIR names a folder that can be written"
+NO_CACHE = (
+    "compiling, as every run must until NUMBA_CACHE_DIR names a folder that can be written; if it "
+    "does, this Numba is too new for stressmap's cache"
+)
 
 
 @dataclass

@@ -7,6 +7,9 @@ from typing import Any
 
 from ..errors import InputError, Note
 
+# Each flag that a refusal could name is tried by reading the file again, up to this many bytes.
+LARGEST_TRIED = 2**22
+
 Choice = dict[str, Any]
 """Keywords of `read`."""
 
@@ -37,19 +40,26 @@ AS_RECTANGLE = Advice("For distances from the rows to the columns, pass", {"kind
 
 
 class Refusal(InputError):
-    """Its text has all the advice, which `tried` cuts down to what works."""
+    """Its text is the cause alone. Only a caller that takes the flags adds the advice."""
 
     def __init__(self, cause: str, advice: Sequence[Advice] = ()) -> None:
-        super().__init__(". ".join([cause, *map(str, advice)]))
-        self.cause = cause
+        super().__init__(cause)
         self.advice = advice
 
-    def with_more(self, advice: Advice) -> "Refusal":
-        return Refusal(self.cause, [*self.advice, advice])
+    @property
+    def names_a_kind(self) -> bool:
+        return any("kind" in choice for advice in self.advice for choice in advice.choices)
 
 
-def tried(refusal: Refusal, read: Callable[[Choice], object], most_steps: int = 3) -> str:
-    """The message, with only the flags that lead to a reading. `read` adds flags to the user's."""
+def with_advice(
+    refusal: Refusal, read: Callable[[Choice], object], size: float, most_steps: int = 3
+) -> str:
+    """The message, with only the flags that lead to a reading.
+
+    `read` adds flags to the user's, and reads `size` bytes.
+    """
+    if size > LARGEST_TRIED:
+        return ". ".join(map(str, [refusal, *refusal.advice]))
 
     def works(choice: Choice, steps: int) -> bool:
         """By itself, or with the advice that the user would get next."""
@@ -65,11 +75,11 @@ def tried(refusal: Refusal, read: Callable[[Choice], object], most_steps: int = 
         if (choices := [choice for choice in advice.choices if works(choice, most_steps)])
     ]
     if kept or not refusal.advice or "kind" not in refusal.advice[0].choices[0]:
-        return str(Refusal(refusal.cause, kept))
+        return ". ".join(map(str, [refusal, *kept]))
     # The file has a second fault, which the user must mend first.
     first = refusal.advice[0].choices[0]
-    cause = str(failure_of(read, first)).split(". ")[0]
-    return f"{refusal.cause}. Reading it as {first['kind']} fails too: {cause}"
+    cause = str(failure_of(read, first)).split(". ")[0]  # without any advice in its text
+    return f"{refusal}. Reading it as {first['kind']} fails too: {cause}"
 
 
 def failure_of(read: Callable[[Choice], object], choice: Choice) -> InputError | None:

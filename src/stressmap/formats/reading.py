@@ -14,16 +14,13 @@ from ..aliases import Columns, Conversion, Kind, Metric, Missing, Model, Path, P
 from ..errors import InputError
 from ..problem import Problem
 from ..problem.variants import with_notes, with_provenance
-from .advice import Choice, Refusal, tried
+from .advice import LARGEST_TRIED, Choice, Refusal, with_advice
 from .building import build
 from .document import STANDARD_INPUT, STANDARD_INPUT_NAME, Document, Origin, load
 from .identify import identify
 from .options import Options
 from .parsing.dispatch import TABLE_FORMATS, parse
 from .unread import naming_unread_format
-
-# Each flag that a refusal could name is tried by reading the file again, up to this many bytes.
-LARGEST_TRIED = 2**22
 
 
 def read(
@@ -184,16 +181,15 @@ def read_document(document: Document, options: Options) -> Problem:
     origin = document.origin
     # A workbook is packed, and slow to read.
     size = len(document.data) * (20 if document.data.startswith(b"PK") else 1)
-    data = bytes(document.data) if size <= LARGEST_TRIED else None
+    data = bytes(document.data) if size <= LARGEST_TRIED else b""
 
     def read_again(choice: Choice) -> Problem:
-        assert data is not None
         return _read(Document(Origin(origin.name), bytearray(data)), replace(options, **choice))
 
     try:
         return _read(document, options)
     except Refusal as refusal:
-        message = str(refusal) if data is None else tried(refusal, read_again)
+        message = with_advice(refusal, read_again, size)
     if (
         origin.format in TABLE_FORMATS
         and origin.tables is None

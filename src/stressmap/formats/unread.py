@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import NamedTuple
 
 from ..errors import InputError
-from .advice import Advice
+from .advice import Advice, Refusal
 from .document import Document, Origin
 
 AS_CSV = "save the table as CSV"
@@ -104,7 +104,7 @@ def _replacing_errors(refusal: InputError) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if " --kind " in str(error):  # a flag would settle it, so it is a table after all
+        if isinstance(error, Refusal) and error.names_a_kind:  # it is a table after all
             raise
         raise refusal from None
 

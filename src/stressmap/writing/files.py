@@ -1,5 +1,7 @@
 """`stressmap.write`: from a Layout to a file, all or nothing."""
 
+from __future__ import annotations
+
 import errno
 import os
 import re

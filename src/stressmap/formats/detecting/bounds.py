@@ -43,9 +43,10 @@ def read_with_bounds(grid: Grid, options: Options, read: Callable[[Grid, Options
         try:
             found = read(grid, options)
         except InputError:
-            if options.kind or "--kind" in str(refusal) or not isinstance(refusal, Refusal):
+            if options.kind or not isinstance(refusal, Refusal) or refusal.names_a_kind:
                 raise refusal from None
-            raise refusal.with_more(advice) from None
+            refusal.advice = [*refusal.advice, advice]
+            raise refusal from None
         if isinstance(found[1], Matrix | Rectangle):
             raise refusal from None
         note_if_readable(found[0])

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError, listing, note
+from ...formats.advice import Choice, Refusal, with_advice
 from ...formats.building import build
 from ...formats.content import Found, Matrix, Network, Points
 from ...formats.document import STANDARD_INPUT, Origin, load
@@ -27,6 +28,19 @@ Steps = dict[str, tuple[Origin, Found]]
 
 def read_series(paths: Sequence[str], time: str | None, options: Options) -> dict[str, Problem]:
     """By name: that of each file, or each value of the `time` column of the one file."""
+
+    def read(choice: Choice) -> dict[str, Problem]:
+        return _read_series(paths, time, replace(options, **choice))
+
+    try:
+        return read({})
+    except Refusal as refusal:
+        # A pipe cannot be read again.
+        size = sum(os.path.getsize(path) if os.path.isfile(path) else np.inf for path in paths)
+        raise InputError(with_advice(refusal, read, size)) from None
+
+
+def _read_series(paths: Sequence[str], time: str | None, options: Options) -> dict[str, Problem]:
     if time is None:
         steps = _read_files(paths, options)
     elif len(paths) == 1:
