@@ -83,9 +83,19 @@ def test_dask():
         assert len(sm.layout_many([result.problem] * 2, executor=client)) == 2
 
 
+NEEDED_OPTIONS = {
+    "advice_pairs.csv": {"kind": "graph"},
+    "assay_stars.csv": {"kind": "rectangle", "gaps": "*"},
+    "class_matrix.csv": {"kind": "graph"},
+    "gaps.csv": {"missing": "drop"},
+    "replies.edges": {"ends": "1,2"},
+    "titres_wide.csv": {"conversion": "titres"},
+}
+
+
 @pytest.mark.parametrize("name", sorted({path.name for path in HARD.iterdir()} - {"tour.tsp"}))
 def test_reading(name):
-    assert sm.read(HARD / name, missing="drop" if name == "gaps.csv" else "refuse").n > 1
+    assert sm.read(HARD / name, **NEEDED_OPTIONS.get(name, {})).n > 1
 
 
 def test_binary_tables(tmp_path):

@@ -230,7 +230,7 @@ def _named_as_an_id(column: Column) -> Verdict | None:
         return None
     if column.index > 0 and not names.plain_name(name):  # only the first is an id for being blank
         return None
-    is_sure = column.is_distinct and column.index == 0
+    is_sure = column.index == 0 and column.is_distinct
     if names.names_an_id(name):
         is_sure |= column.is_distinct and column.is_whole
         return Verdict(Role.LABEL, "" if is_sure else "is named as an id")

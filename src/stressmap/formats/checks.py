@@ -15,6 +15,8 @@ from .document import Origin
 LARGEST_COUNT = 1e18
 # The most labels that are searched for lookalikes, which takes a step of Python for each.
 MOST_COMPARED = 100_000
+# How a spreadsheet may show an id: as 12.0, or as 1.2E+01.
+_RESPELT_WHOLE = re.compile(r"([0-9]+)\.0+|[0-9](?:\.[0-9]+)?e\+0[0-9]")
 
 
 def first_true(mask: ArrayLike) -> int | None:
@@ -40,11 +42,9 @@ def note_lookalikes(origin: Origin, labels: list[Any]) -> None:
     spellings: dict[str, str] = {}
     for label in labels if len(labels) <= MOST_COMPARED else ():
         plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
-        if re.fullmatch(r"[0-9](\.[0-9]+)?e\+0[0-9]", plain):  # as a spreadsheet may show an id
-            plain = str(float(plain))
-        is_whole = re.fullmatch(r"([0-9]+)(\.0+)?", plain)
-        plain = is_whole[1] if is_whole else plain
-        if len(plain) <= 1 and not is_whole:
+        if number := _RESPELT_WHOLE.fullmatch(plain):
+            plain = number[1] or f"{float(plain):.10g}"
+        elif len(plain) <= 1 and not plain.isdecimal():
             continue  # single letters, such as a and A, may differ on purpose
         first = spellings.setdefault(plain, label)
         if first != label:

@@ -43,10 +43,7 @@ def read_with_bounds(grid: Grid, options: Options, read: Callable[[Grid, Options
         try:
             found = read(grid, options)
         except InputError:
-            if options.kind or not isinstance(refusal, Refusal) or refusal.names_a_kind:
-                raise refusal from None
-            refusal.advice = [*refusal.advice, advice]
-            raise refusal from None
+            raise (refusal if options.kind else _with_kinds(refusal, advice)) from None
         if isinstance(found[1], Matrix | Rectangle):
             raise refusal from None
         note_if_readable(found[0])
@@ -67,6 +64,12 @@ def read_with_bounds(grid: Grid, options: Options, read: Callable[[Grid, Options
     origin.notes += trial_origin.notes
     origin.roles |= trial_origin.roles
     return _with_signs_checked(grid, (kind, content))
+
+
+def _with_kinds(refusal: InputError, advice: Advice) -> InputError:
+    if isinstance(refusal, Refusal) and not refusal.names_a_kind:
+        return Refusal(str(refusal), [*refusal.advice, advice])
+    return refusal
 
 
 def _with_signs_checked(grid: Grid, found: Found) -> Found:

@@ -1,6 +1,7 @@
 """Which two columns of a table could name the items of a pair, and on what evidence."""
 
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,32 +28,39 @@ class Evidence(Enum):
     POSITION = "they are the first two columns"
 
 
-def find_ends(table: Table, top: int, options: Options) -> tuple[PairList, Evidence]:
+class Ends(NamedTuple):
+    pairs: PairList
+    evidence: Evidence
+    possible: PairList | None = None
+    """Columns that may draw on one set of ids, where the evidence is too weak to read them so."""
+
+
+def find_ends(table: Table, top: int, options: Options) -> Ends:
     header = table.names(top)
     leading = PairList.leading(table, top)
     if options.ends is not None:
         columns = find_columns(leading.names, options.ends)
         if len(columns) != 2:
             raise table.error(f"--ends needs two columns, such as 1,2, not {options.ends!r}")
-        return PairList(table, top, (columns[0], columns[1])), Evidence.STATED
+        return Ends(PairList(table, top, (columns[0], columns[1])), Evidence.STATED)
     if named := names.end_columns(header):
-        return PairList(table, top, named), Evidence.NAMED
+        return Ends(PairList(table, top, named), Evidence.NAMED)
     if table.width < 2 or table.height == top:
-        return leading, Evidence.POSITION
+        return Ends(leading, Evidence.POSITION)
     paired = [PairList(table, top, ends) for ends in names.possible_end_columns(header)]
     if agreeing := [pairs for pairs in paired if _values_agree(pairs)]:
-        return max(agreeing, key=lambda pairs: pairs.item_count), Evidence.PAIRED_NAMES
+        return Ends(max(agreeing, key=lambda pairs: pairs.item_count), Evidence.PAIRED_NAMES)
     if _is_settled_by_position(leading, options):
-        return leading, Evidence.POSITION
+        return Ends(leading, Evidence.POSITION)
     pairs, support = likeliest_ends(table, top)
     if pairs and support is Support.CLEAR and (options.kind or not _is_open_which_kind(pairs)):
-        return pairs, Evidence.SHARED_IDS
+        return Ends(pairs, Evidence.SHARED_IDS)
     if pairs and options.kind == "graph" and pairs.ends != leading.ends:
         table.origin.note(
             "the first two columns were read as the ends of the edges, but two others share their "
             f"values. If those are the ends, pass --ends {pairs.as_choice(*pairs.ends)}"
         )
-    return leading, Evidence.POSITION
+    return Ends(leading, Evidence.POSITION, possible=pairs)
 
 
 def _is_open_which_kind(pairs: PairList) -> bool:
@@ -120,11 +128,11 @@ def _values_agree(pairs: PairList) -> bool:
     return is_node_name and not is_series and holds_pairs(pairs, SOME_OVERLAP)
 
 
-def suspected_ends(pairs: PairList, evidence: Evidence) -> PairList | None:
+def suspected_ends(ends: Ends) -> PairList | None:
     """The columns for which a table that is read as points deserves a note that it lists pairs."""
-    if evidence is not Evidence.POSITION or _could_be_two_kinds_of_item(pairs):
-        return pairs
-    return likeliest_ends(pairs.table, pairs.top)[0]
+    if ends.evidence is not Evidence.POSITION or _could_be_two_kinds_of_item(ends.pairs):
+        return ends.pairs
+    return ends.possible
 
 
 def _could_be_two_kinds_of_item(pairs: PairList) -> bool:

@@ -53,7 +53,9 @@ def _candidates(table: Table, top: int) -> Iterator[PairList]:
     for ends in combinations([k for k in worded if cells[:, k].lone_text is None], 2):
         yield PairList(table, top, ends)
     header = table.names(top)
-    for first, second in combinations(_whole_columns(table, top), 2):
+    whole = _whole_columns(table, top)
+    # A table with many such columns is most likely one of counts, so only its start is searched.
+    for first, second in combinations(whole if len(whole) < MOST_COLUMNS else whole[:3], 2):
         if second == first + 1 or names.go_together(header[first], header[second]):
             yield PairList(table, top, (first, second))
 
@@ -71,8 +73,8 @@ def support_of(pairs: PairList) -> Support:
             return Support.CLEAR
         # Among many columns of numbers, two would show one sign by chance.
         is_leading = pairs.ends == PairList.leading(pairs.table, pairs.top).ends
-        has_few_others = len(pairs.values) <= (3 if is_leading else 1)
-        return Support.SPLIT if signs >= (1 if has_few_others else 2) else Support.NONE
+        is_enough = signs == 2 or (signs == 1 and len(pairs.values) <= (3 if is_leading else 1))
+        return Support.SPLIT if is_enough else Support.NONE
     if cells.is_empty.any() or set(cells[:, 0].texts()).isdisjoint(cells[:, 1].texts()):
         return Support.NONE
     first, second = pairs.first_rows[1].T
@@ -95,10 +97,10 @@ def holds_pairs(pairs: PairList, least_overlap: float) -> bool:
 
 
 def _signs_of_numbers(pairs: PairList) -> int:
-    first, second = (pairs.body.values[:, end] for end in pairs.ends)
     header = [pairs.names[end] for end in pairs.ends]
-    if len(first) < FEWEST_NUMBERED_PAIRS or any(map(names.names_a_measure, header)):
+    if len(pairs.body) < FEWEST_NUMBERED_PAIRS or any(map(names.names_a_measure, header)):
         return 0
+    first, second = (pairs.body.values[:, end].copy() for end in pairs.ends)
     is_self_pair = first == second
     has_special_self_pairs = not is_self_pair.any() or _self_pairs_stand_out(pairs, is_self_pair)
     signs = [
@@ -146,12 +148,14 @@ def _avoid_each_other(first: Array, second: Array) -> bool:
 def _hold_ids(first: Array, second: Array) -> bool:
     """Whether they use nearly every number of a range, or share numbers far beyond chance."""
     sides = np.unique(first), np.unique(second)
-    items = np.union1d(*sides)
-    fewer = min(map(len, sides))
     shared = len(np.intersect1d(*sides, assume_unique=True))
+    fewer = min(map(len, sides))
+    if shared < SOME_OVERLAP * fewer:
+        return False
+    items = np.union1d(*sides)
     if len(sides[0]) == len(first):  # it is a label for each row
         return False
-    if len(items) < 5 or 4 * fewer < len(items) or shared < SOME_OVERLAP * fewer:
+    if len(items) < 5 or 4 * fewer < len(items):
         return False
     if len(items) >= 0.9 * (items[-1] - items[0] + 1):
         return True
@@ -181,6 +185,9 @@ def several_lists(table: Table, top: int) -> tuple[PairList, int] | None:
 
 
 def _grouping_column(pairs: PairList) -> int | None:
+    first_items = pairs.body[:SAMPLE_ROWS, list(pairs.ends)].distinct()[0]
+    if len(first_items) ** 2 > 2 * len(pairs.body):  # too many to list all their pairs twice
+        return None
     n = pairs.item_count
     if n < 4 or not pairs.values or pairs.has_distinct_pairs:
         return None

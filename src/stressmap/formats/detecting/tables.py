@@ -26,7 +26,7 @@ from ..tables.headers import header_rows, without_units
 from ..tables.pair_lists import PairList
 from ..tables.table import Table
 from .bounds import read_with_bounds
-from .ends import Evidence, find_ends, has_fractions, has_gap_mark, is_leading, suspected_ends
+from .ends import Ends, Evidence, find_ends, has_fractions, has_gap_mark, is_leading, suspected_ends
 from .ids import SAMPLE_ROWS, SOME_OVERLAP, several_lists
 from .matrices import ambiguous, matrix_kind, plausible_kinds
 from .pair_values import (
@@ -62,16 +62,16 @@ class Case:
         return find_square(self.table, self.options.header, strict=strict)
 
     @cached_property
-    def _ends(self) -> tuple[PairList, Evidence]:
+    def ends(self) -> Ends:
         return find_ends(self.table, self.top, self.options)
 
     @property
     def pairs(self) -> PairList:
-        return self._ends[0]
+        return self.ends.pairs
 
     @property
     def evidence(self) -> Evidence:
-        return self._ends[1]
+        return self.ends.evidence
 
     @property
     def has_named_ends(self) -> bool:
@@ -195,7 +195,7 @@ def _edge_list(case: Case) -> Found | None:
 def _points(case: Case) -> Found:
     """What is left has rows of numbers, or it is refused. It may still be something else."""
     origin = case.table.origin
-    pairs = suspected_ends(case.pairs, case.evidence) if case.table.height > case.top else None
+    pairs = suspected_ends(case.ends) if case.table.height > case.top else None
     if pairs and "" not in pairs.first_rows[0]:
         first, second = (pairs.names[end] for end in pairs.ends)
         doubt = f"columns {first!r} and {second!r} could name the two items of a pair"
