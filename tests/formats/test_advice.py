@@ -114,6 +114,7 @@ def test_marks_and_rows_add_to_those_that_were_given(file):
     assert "--gaps '*,ND'" in refusal(path, gaps="*")
     path = file("x,y,z\nid,a,b\np,1,2\nq,2,3\nsee below\nr,3,4\ns,5,6\nt,7,9\n")
     assert "--skip 1,5" in refusal(path, skip=1)
+    assert "--skip 1" in refusal(file("Stakes\n4\na b\nc d\t1\ne f\t2\t3\ng h\t4\t5\t6\n"))
     assert "--skip 2" in refusal(file("a,b\nc,d\n" + "p,1,2,3\n" * 6))
 
 

@@ -74,6 +74,7 @@ def test_hard_files(name, options, description, note):
         ("link,upstream,downstream", lambda k, a, b: (f"L{k}", a + 101, b + 101)),
         ("nr,kind,giver,taker,sum", lambda k, a, b: (k, "gift", 7 * a * a + a, 7 * b * b + b, 0.5)),
         ("wait,stop2,stop1", lambda k, a, b: (k % 5, b, a)),
+        ("line,kV,begins,stops,km", lambda k, a, b: (f"L{k}", 110, 3 * a + 70, 3 * b + 70, k / 7)),
         ("ego,alter", lambda k, a, b: (a + 1, b + 1)),
         ("calls,who,whom,cost,delay", lambda k, a, b: (k % 4, f"p{a}", f"p{b}", k / 7, k / 9)),
         ("A,name A,B,name B,n,p", lambda k, a, b: (f"Q{a}", f"g{a}", f"Q{b}", f"g{b}", k, 0.1)),
@@ -95,6 +96,14 @@ def test_numbered_edges_never_pass_for_points_in_silence(scratch, n, seed, is_fi
     frame.insert(2 if is_first else 0, "tag", [f"t{k}" for k in range(3 * n)])
     problem = read(scratch(frame.to_csv(index=False)))
     assert problem.kind == "graph" or has_note(problem, "--ends who,whom")
+
+
+@pytest.mark.parametrize("most", [105, 170, 400])
+def test_ids_with_some_numbers_unused(file, most):
+    ids = np.sort(np.random.default_rng(0).choice(most, 100, replace=False))
+    pairs = ids[sorted(nx.gnm_random_graph(100, 300, seed=0).edges)]
+    problem = read(file(table("up,down,flow", [(a, b, 0.5) for a, b in pairs])))
+    assert problem.kind == "graph" and edges_of(problem) == as_edges(pairs)
 
 
 @pytest.mark.parametrize("seed", range(6))

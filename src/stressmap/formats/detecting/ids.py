@@ -103,21 +103,24 @@ def _signs_of_numbers(pairs: PairList) -> int:
     first, second = (pairs.body.values[:, end].copy() for end in pairs.ends)
     is_self_pair = first == second
     has_special_self_pairs = not is_self_pair.any() or _self_pairs_stand_out(pairs, is_self_pair)
-    signs = [
-        _are_in_order(first, second) or _are_in_order(second, first),
-        (first < second).all() or (first > second).all(),
-    ]
-    count = sum(map(bool, signs)) + (1 if has_special_self_pairs else -1)
+    is_one_way = bool((first < second).all() or (first > second).all())
+    count = 1 if has_special_self_pairs else -1
+    count += is_one_way + (_are_in_order(first, second) or _are_in_order(second, first))
     if names.go_together(*header):
         count += -1 if names.has_third(pairs.names, *header) else 1
-    if count < 1 or not _hold_ids(first, second):
+    if count < 1:
         return 0
-    count += has_special_self_pairs and _avoid_each_other(
-        first[~is_self_pair], second[~is_self_pair]
-    )
+    sides = np.unique(first), np.unique(second)
+    # A first column without a repeat is a label for each row.
+    if len(sides[0]) == len(first) or not _overlap(*sides):
+        return 0
+    if has_special_self_pairs and not is_one_way:
+        count += _avoid_each_other(first[~is_self_pair], second[~is_self_pair])
+    if not _are_numbered_as_ids(*sides):
+        count = 2 if count >= 3 else 0
     if not pairs.has_distinct_pairs:
         count = min(count - 1, 2) if pairs.item_count >= 8 else 0
-    return count - 2 * _has_third_like_them(pairs, np.union1d(first, second))
+    return count - 2 * _has_third_like_them(pairs, np.union1d(*sides))
 
 
 def _are_in_order(first: Array, second: Array) -> bool:
@@ -145,25 +148,29 @@ def _avoid_each_other(first: Array, second: Array) -> bool:
     return bool(counts[here] @ other_counts[there] >= 4 * len(first))
 
 
-def _hold_ids(first: Array, second: Array) -> bool:
-    """Whether they use nearly every number of a range, or share numbers far beyond chance."""
-    sides = np.unique(first), np.unique(second)
-    shared = len(np.intersect1d(*sides, assume_unique=True))
-    fewer = min(map(len, sides))
-    if shared < SOME_OVERLAP * fewer:
-        return False
-    items = np.union1d(*sides)
-    if len(sides[0]) == len(first):  # it is a label for each row
-        return False
-    if len(items) < 5 or 4 * fewer < len(items):
-        return False
-    if len(items) >= 0.9 * (items[-1] - items[0] + 1):
-        return True
+def _overlap(first: Array, second: Array) -> bool:
+    """For the distinct values of two columns. One that has few of them holds classes."""
+    shared = len(np.intersect1d(first, second, assume_unique=True))
+    fewer = min(len(first), len(second))
+    items = len(first) + len(second) - shared
+    return shared >= SOME_OVERLAP * fewer and 5 <= items <= 4 * fewer
+
+
+def _are_numbered_as_ids(first: Array, second: Array) -> bool:
+    """Whether they use nearly every step of a range, or share numbers far beyond chance.
+
+    Measurements would share about as many if one column were shifted by a step.
+    """
+    items = np.union1d(first, second)
     if not abs(items).max() < 2**53:
-        return shared >= FEWEST_ITEMS
+        return True
     step = np.gcd.reduce(np.diff(items).astype(np.int64))
-    by_chance = np.isin(sides[0], [sides[1] - step, sides[1] + step]).sum() / 2
-    return bool(shared >= 2 * by_chance + 4)
+    if len(items) >= 0.9 * ((items[-1] - items[0]) / step + 1):
+        return True
+    shared, *shifted = (np.isin(first, second + shift).sum() for shift in (0, -step, step))
+    by_chance = np.mean(shifted)
+    deviation = np.sqrt(by_chance * (1 - by_chance / len(first)))
+    return bool(shared >= by_chance + 3 * deviation + 3)
 
 
 def _has_third_like_them(pairs: PairList, items: Array) -> bool:

@@ -273,9 +273,9 @@ def _has_edges(case: Case) -> bool:
     is_paired = case.evidence is Evidence.PAIRED_NAMES
     if is_paired and shared_stem(first, second) in DEFAULT_STEMS and pairs.body[0].is_number.all():
         origin.note("the rows were read as edges; if they are points, pass --kind points")
-    if _may_be_parents(pairs) and not (is_paired and is_leading(pairs)):
-        return is_leading(pairs) and _starts_with_ends(pairs)
     are_numbers = pairs.body[0, list(pairs.ends)].is_number.all()
+    if not (are_numbers or (is_paired and is_leading(pairs))) and _may_be_parents(pairs):
+        return is_leading(pairs) and _starts_with_ends(pairs)
     if not is_paired and (are_numbers or not is_leading(pairs)):
         _note_shared_ids(pairs)
     return True

@@ -227,7 +227,10 @@ def _advice_on_lengths(rows: Rows, is_odd: Array) -> list[Advice]:
         return [skip_advice(origin, rows.lines[odd[0]])]
     ends = rows.cells[rows.firsts[:WIDTH_SAMPLE, None] + np.minimum(rows.used.min() - 1, (0, 1))]
     if rows.used.min() < 2 or set(ends[:, 0].texts()).isdisjoint(ends[:, 1].texts()):
-        return []
+        # Titles hide a matrix that has rules of its own, such as PHYLIP's.
+        is_title = rows.used[0] == 1 and rows.row(0)[0].is_text
+        above = int(rows.lines[0]) - (0 if is_title else 1)
+        return [Advice("To leave out the titles, pass", {"skip": str(above)})] if above else []
     return [Advice("If each one starts with the ends of an edge, pass", {"ends": "1,2"})]
 
 
