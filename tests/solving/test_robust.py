@@ -101,6 +101,13 @@ def test_outliers_are_labels_with_the_worst_first_in_every_component():
     assert pickle.loads(pickle.dumps(result)).outliers == result.outliers
 
 
+def test_a_figure_gives_the_stress_of_the_pairs_that_were_kept(tmp_path):
+    result = sm.layout(sm.Problem.from_distances(with_typos(20, {(3, 7): 9})), loss="robust")
+    sm.write(result, tmp_path / "map.svg")
+    caption = f"stress {result.details['kept_stress']:.3f} without {len(result.outliers)} outlier"
+    assert caption in (tmp_path / "map.svg").read_text("utf-8")
+
+
 def test_a_rectangle_with_weights():
     table = cdist(cloud(30, 2), cloud(10, 2, seed=1))
     table[5, 2] += 4

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..errors import note
+from ..errors import counted, note
 from ..nodes.values import node_values
 from ..problem import Problem
 from ..solving.caveats import is_about_degeneracy
@@ -97,4 +97,7 @@ def _caption(result: Layout) -> str:
 def stress_caption(result: Layout) -> str:
     about = "about " if result.estimated else ""
     warning = ", degenerate" if any(map(is_about_degeneracy, result.notes)) else ""
+    if result.outliers and "kept_stress" in result.details:
+        outliers = counted(len(result.outliers), "outlier")
+        return f"stress {result.details['kept_stress']:.3f} without {outliers}{warning}"
     return f"stress {about}{result.stress:.3f}{warning}"
