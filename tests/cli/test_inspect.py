@@ -72,6 +72,29 @@ def test_the_reason_for_a_role_and_the_flag_that_changes_it(file):
     assert not any(line.startswith("with --kind points") for line in shown)
 
 
+@pytest.mark.parametrize(
+    ("text", "flags", "line"),
+    [
+        ("otu,a,b\np,1,2\nq,3,4\nr,5,7\n", ["--transpose"], "'a' whole numbers an item"),
+        ("otu,a,b\np,1,2\nq,3,4\nr,5,7\n", ["--transpose"], "'otu' text no item"),
+        ("id,x,a,b\np,,1,2\nq,,3,4\n", [], "'x' 2 gaps an attribute: it is empty"),
+        (
+            ",a,b\na,0,\nb,1,0\n",
+            ["--kind", "rectangle"],
+            "'b' whole numbers, 1 gap an item of the matrix",
+        ),
+        (",a,b\na,0,1\nb,1,0\n", ["--kind", "graph"], "'a' whole numbers an item of the matrix"),
+        (
+            "s,t,n\na,x,1\nb,y,2\n",
+            ["--long", "s,t,n"],
+            "'n' whole numbers the values, named by --long",
+        ),
+    ],
+)
+def test_more_roles(file, text, flags, line):
+    assert line in inspect(file(text), *flags)[1]
+
+
 def test_a_refused_file_is_described_as_far_as_it_was_read():
     status, shown = inspect(HARD / "assay_stars.csv")
     assert status == 2 and "'serumB' numbers, 1 text such as '*'" in shown

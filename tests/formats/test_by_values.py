@@ -1,7 +1,7 @@
 """Tables whose values or shape say what they hold: a hard file of each kind, and variations."""
 
 import zipfile
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 
 import networkx as nx
 import numpy as np
@@ -128,6 +128,28 @@ def test_numbers_that_overlap_by_chance_get_no_note(file, header):
     most = 100 if "dose" in header else 9
     pairs = np.array([rng.choice(most, 2, replace=False) for _ in range(18)])
     assert not sm.read(file(table(header, np.column_stack((pairs, 200 + pairs[:, 0]))))).notes
+
+
+def test_the_columns_with_the_clearest_evidence_are_the_ends(file):
+    sides = list(permutations(["north", "east", "south", "west"], 2))
+    rows = [(*sides[k % 12], f"p{a}", f"p{b}") for k, (a, b) in enumerate(KARATE)]
+    assert read(file(table("leaves,enters,who,whom,km", [(*row, 1.5) for row in rows]))).n == 34
+
+
+def test_one_label_that_is_given_twice_is_no_pair(file):
+    rows = [(k / 7, town, town, k / 3) for k, town in enumerate(TOWNS)]
+    assert sm.read(file(table("rain,name,shown as,sun", rows))).labels == TOWNS
+
+
+def test_all_pairs_with_one_column_that_is_0_on_the_diagonal(file):
+    pairs = list(product(range(1, 7), repeat=2))
+    rows = [(a, b, (a + b) % 2, k / 7) for k, (a, b) in enumerate(pairs)]
+    assert has_note(read(file(table("ego,alter,tie,noise", rows))), "--ends ego,alter")
+
+
+def test_replicates_of_two_classes_are_no_long_table(file):
+    rows = [(TOWNS[k % 3], "xyz"[k // 3 % 3], "a", k / 7) for k in range(27)]
+    assert not sm.read(file(table("farm,variety,trial,yield", rows))).notes
 
 
 def test_a_stated_kind_or_ends_wins(file):
