@@ -147,6 +147,27 @@ def test_all_pairs_with_one_column_that_is_0_on_the_diagonal(file):
     assert has_note(read(file(table("ego,alter,tie,noise", rows))), "--ends ego,alter")
 
 
+def test_all_pairs_of_numbers_behind_a_column_of_waves(file):
+    pairs = product(range(101, 109), repeat=2)
+    rows = [("w1", a, b, int(abs(a - b) == 1), int(a - b == 2)) for a, b in pairs]
+    problem = read(file(table("wave;rater;rated;friend;rival", rows, ";")))
+    assert (problem.n, len(problem.edges)) == (8, 7 + 6)
+    assert has_note(problem, "--ends rater,rated")
+
+
+def test_ends_of_two_columns_each_with_many_self_pairs(file):
+    pairs = [*((k, k) for k in range(6)), (0, 1), (1, 2), (3, 4), (0, 5)]
+    rows = [(f"X{a}", TOWNS[a], f"X{b}", TOWNS[b], 1 + a, b / 7) for a, b in pairs]
+    problem = read(file(table("bait id,bait name,hit id,hit name,runs,p", rows)))
+    assert (problem.kind, problem.n, len(problem.edges)) == ("graph", 6, 4)
+
+
+def test_a_first_edge_with_a_code_for_its_number(file):
+    path = file("Ayr Duns A77\nAyr Bute 78\nBute Coll 83\nColl Duns 9\n")
+    assert has_note(read(path), "--no-header")
+    assert len(read(path, header=False).edges) == 4
+
+
 def test_replicates_of_two_classes_are_no_long_table(file):
     rows = [(TOWNS[k % 3], "xyz"[k // 3 % 3], "a", k / 7) for k in range(27)]
     assert not sm.read(file(table("farm,variety,trial,yield", rows))).notes
