@@ -65,7 +65,7 @@ def find_ends(table: Table, top: int, options: Options) -> Ends:
 
 def _is_open_which_kind(pairs: PairList) -> bool:
     """All pairs of numbered items, behind other numbers, could be a graph, a matrix or a design."""
-    if is_leading(pairs) or _are_words(pairs) or pairs.named_value is not None:
+    if pairs.is_leading or _are_words(pairs) or pairs.named_value is not None:
         return False
     has_absent_edges = (pairs.body.values[:, pairs.values] == 0).all(axis=1).any()
     return pairs.completeness == 1 and not has_absent_edges
@@ -84,10 +84,6 @@ def _is_settled_by_position(leading: PairList, options: Options) -> bool:
 
 def has_fractions(values: Array) -> bool:
     return values.dtype.kind == "f" and bool((values > np.floor(values)).any())
-
-
-def is_leading(pairs: PairList) -> bool:
-    return pairs.ends == PairList.leading(pairs.table, pairs.top).ends
 
 
 def _sampled_ends(pairs: PairList) -> Cells:
@@ -112,8 +108,8 @@ def _are_words(pairs: PairList) -> bool:
 def _values_agree(pairs: PairList) -> bool:
     """Whether two columns whose names go together hold items, though they may be few."""
     if _are_words(pairs):
-        return (is_leading(pairs) and len(pairs.others) <= 1) or holds_pairs(pairs, SOME_OVERLAP)
-    if not (is_leading(pairs) and _sampled_ends(pairs).is_whole.all()):
+        return (pairs.is_leading and len(pairs.others) <= 1) or holds_pairs(pairs, SOME_OVERLAP)
+    if not (pairs.is_leading and _sampled_ends(pairs).is_whole.all()):
         return False
     first, second = pairs.first_rows[1].T
     if (first == second).any():

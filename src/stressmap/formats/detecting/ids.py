@@ -72,8 +72,8 @@ def support_of(pairs: PairList) -> Support:
         if signs >= 3:
             return Support.CLEAR
         # Among many columns of numbers, two would show one sign by chance.
-        is_leading = pairs.ends == PairList.leading(pairs.table, pairs.top).ends
-        is_enough = signs == 2 or (signs == 1 and len(pairs.values) <= (3 if is_leading else 1))
+        most_others = 3 if pairs.is_leading else 1
+        is_enough = signs == 2 or (signs == 1 and len(pairs.values) <= most_others)
         return Support.SPLIT if is_enough else Support.NONE
     if cells.is_empty.any() or set(cells[:, 0].texts()).isdisjoint(cells[:, 1].texts()):
         return Support.NONE

@@ -11,7 +11,7 @@ from ..content import Matrix
 from ..matrices.pairs import matrix_of_pairs
 from ..options import MATRIX_KINDS, Options
 from ..tables.pair_lists import PairList
-from .ends import Evidence, has_fractions, is_leading
+from .ends import Evidence, has_fractions
 from .ids import MUCH_OVERLAP
 from .matrices import IF_CLOSER, ambiguous, checked_distances, matrix_kind
 from .triangles import Triangles
@@ -35,7 +35,7 @@ def found_value(pairs: PairList, evidence: Evidence) -> int | None:
     named = pairs.named_value
     if named is not None:
         is_named = evidence is Evidence.NAMED or (
-            evidence is Evidence.SHARED_IDS and not is_leading(pairs)
+            evidence is Evidence.SHARED_IDS and not pairs.is_leading
         )
         is_full = pairs.completeness >= (MOST_PAIRS_IF_NAMED_ENDS if is_named else MOST_PAIRS)
         is_grid = named not in value_columns and not pairs.body[:1, pairs.ends[0]].is_text.any()

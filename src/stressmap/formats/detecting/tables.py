@@ -26,7 +26,7 @@ from ..tables.headers import header_rows, without_units
 from ..tables.pair_lists import PairList
 from ..tables.table import Table
 from .bounds import read_with_bounds
-from .ends import Ends, Evidence, find_ends, has_fractions, has_gap_mark, is_leading, suspected_ends
+from .ends import Ends, Evidence, find_ends, has_fractions, has_gap_mark, suspected_ends
 from .ids import SAMPLE_ROWS, SOME_OVERLAP, several_lists
 from .matrices import ambiguous, matrix_kind, plausible_kinds
 from .pair_values import (
@@ -119,12 +119,14 @@ def _square_block(case: Case) -> Found | None:
     """It has the same labels on both sides, or the form of a matrix, whatever its header says."""
     if case.options.names_pair_columns or not case.square:
         return None
-    values = case.square.values
-    is_adjacency = case.kind == "graph" and np.isin(values, (0, 1)).all()
-    has_form = len(values) > 3 and (is_adjacency or plausible_kinds(case.square))
-    if case.square.has_same_items or has_form:
+    if case.square.has_same_items or _has_form_of_matrix(case.square, case.kind):
         return read_matrix(case.table.origin, case.square, case.kind)
     return None
+
+
+def _has_form_of_matrix(square: Matrix, kind: str | None) -> bool:
+    is_adjacency = kind == "graph" and np.isin(square.values, (0, 1)).all()
+    return len(square.values) > 3 and bool(is_adjacency or plausible_kinds(square))
 
 
 def _several_matrices(case: Case) -> None:
@@ -187,7 +189,7 @@ def _edge_list(case: Case) -> Found | None:
     is_stated = case.kind == "graph" or case.table.origin.suffix in EDGE_LIST_SUFFIXES
     if not (is_stated or _has_edges(case)):
         return None
-    if is_stated and case.evidence is Evidence.SHARED_IDS and not is_leading(case.pairs):
+    if is_stated and case.evidence is Evidence.SHARED_IDS and not case.pairs.is_leading:
         _note_shared_ids(case.pairs)
     return "graph", read_edge_list(case.pairs, case.options)
 
@@ -274,9 +276,9 @@ def _has_edges(case: Case) -> bool:
     if is_paired and shared_stem(first, second) in DEFAULT_STEMS and pairs.body[0].is_number.all():
         origin.note("the rows were read as edges; if they are points, pass --kind points")
     are_numbers = pairs.body[0, list(pairs.ends)].is_number.all()
-    if not (are_numbers or (is_paired and is_leading(pairs))) and _may_be_parents(pairs):
-        return is_leading(pairs) and _starts_with_ends(pairs)
-    if not is_paired and (are_numbers or not is_leading(pairs)):
+    if not (are_numbers or (is_paired and pairs.is_leading)) and _may_be_parents(pairs):
+        return pairs.is_leading and _starts_with_ends(pairs)
+    if not is_paired and (are_numbers or not pairs.is_leading):
         _note_shared_ids(pairs)
     return True
 

@@ -12,7 +12,7 @@ from ...errors import listing
 from ..checks import note_lookalikes
 from ..content import Rectangle
 from ..options import Options
-from ..tables.cells import Cells
+from ..points.features import is_distinct
 from ..tables.headers import has_header
 from ..tables.pair_lists import PairList
 from ..tables.table import Table
@@ -24,7 +24,7 @@ def is_a_list(pairs: PairList) -> bool:
     worded = _worded_columns(pairs.table)
     if len(worded) < 2:
         return False
-    has_row_names = any(_are_distinct(pairs.table.cells[1:, k]) for k in worded)
+    has_row_names = any(is_distinct(pairs.table.cells[1:, k]) for k in worded)
     numeric = np.count_nonzero(pairs.table.cells[1:].is_number.any(axis=0))
     return not has_row_names or bool(numeric < 2) or pairs.named_value is not None
 
@@ -47,7 +47,7 @@ def read_rectangle(table: Table, options: Options) -> Rectangle:
         raise table.error("a rectangle needs rows and columns of distances")
     body = table.cells[top:]
     values = table.numbers(top, numeric)
-    side = max(worded, key=lambda k: _are_distinct(body[:, k]), default=None)
+    side = max(worded, key=lambda k: is_distinct(body[:, k]), default=None)
     rows = _numbered("row", len(body)) if side is None else body[:, side].texts()
     columns = first[numeric].texts() if top else _numbered("column", len(numeric))
     for noun, names in ("row", rows), ("column", columns):
@@ -102,10 +102,6 @@ def _worded_columns(table: Table) -> list[int]:
     return np.flatnonzero(below.is_text.any(axis=0) & ~below.is_number.any(axis=0)).tolist()
 
 
-def _are_distinct(cells: Cells) -> bool:
-    return len(cells.distinct()[0]) == len(cells)
-
-
 def _has_row_names(table: Table) -> bool:
     side = table.cells[1:, 0]
     corner = table.cells[0, 0]
@@ -116,7 +112,7 @@ def _has_row_names(table: Table) -> bool:
     # Whole numbers without a repeat, beside and below an empty corner, are names.
     margins = side, table.cells[0, 1:]
     return bool(corner.is_empty) and all(
-        (cells.is_whole | cells.is_text).all() and _are_distinct(cells) for cells in margins
+        (cells.is_whole | cells.is_text).all() and is_distinct(cells) for cells in margins
     )
 
 

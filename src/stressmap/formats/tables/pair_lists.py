@@ -40,6 +40,10 @@ class PairList:
         return distinct_names(self.table.names(self.top))
 
     @property
+    def is_leading(self) -> bool:
+        return self.ends == self.leading(self.table, self.top).ends
+
+    @property
     def body(self) -> Cells:
         return self.table.cells[self.top :]
 
