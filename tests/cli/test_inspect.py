@@ -109,3 +109,8 @@ def test_every_file_is_described(path):
     status, shown = inspect(path)
     assert status in (0, 2) and shown[0].startswith("format: ")
     assert (shown[1] == "read as: nothing") == (status == 2)
+
+
+def test_it_refuses_the_ambiguous_flag_as_the_other_commands_do():
+    status, shown = inspect(EXAMPLES / "roads.csv", "--weights", "km")
+    assert status == 2 and "--weights could mean several things" in shown[-1]

@@ -21,6 +21,7 @@ from ..formats.reading import read_document
 from ..formats.tables.cells import Cells
 from ..problem import Problem
 from ..writing.files import emit
+from .layout_command import reading_flags
 
 # Neighbouring columns with one role share a line if the table has more columns than this.
 MOST_LISTED_COLUMNS = 20
@@ -30,7 +31,7 @@ SHOWN_LINES = 6
 
 def run_inspect(source: str, flags: dict[str, Any]) -> None:
     """A file that is refused is described as far as it was read, and the refusal is raised."""
-    options = Options(**{field.name: flags[field.name] for field in dataclasses.fields(Options)})
+    options = Options(**reading_flags(flags))
     document = load(source)
     origin = document.origin
     origin.tables = []

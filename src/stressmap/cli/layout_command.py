@@ -22,7 +22,7 @@ from .reporting import Report
 from .summary import describe_outliers, describe_quality, describe_reading, what_was_used
 
 
-def read_input(source: str, flags: dict[str, Any]) -> Problem:
+def reading_flags(flags: dict[str, Any]) -> dict[str, Any]:
     """Each of the reader's options is the flag of that name."""
     weights = flags.get("weights")
     if weights is not None:
@@ -31,9 +31,13 @@ def read_input(source: str, flags: dict[str, Any]) -> Problem:
             f"value means closer, --length {weights} if it means farther, --node-weights for how "
             "much each node counts, or --weighting for how much near and far pairs count"
         )
+    return {field.name: flags[field.name] for field in dataclasses.fields(Options)}
+
+
+def read_input(source: str, flags: dict[str, Any]) -> Problem:
     if flags.get("pin") is not None:
         warnings.filterwarnings("ignore", PINS_UNUSED, Note)  # until the command ends
-    return read(source, **{field.name: flags[field.name] for field in dataclasses.fields(Options)})
+    return read(source, **reading_flags(flags))
 
 
 def configure_method(names: str, **flags: float | None) -> Method:

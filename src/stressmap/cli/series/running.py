@@ -1,6 +1,5 @@
 """What `stressmap series` does."""
 
-import dataclasses
 import glob
 import os
 from functools import partial
@@ -22,6 +21,7 @@ from ..constraints.choosing import chosen_constraints, directed_for_flow
 from ..figures.outputs import write_each
 from ..figures.parsing import figsize_in_inches, style_options
 from ..interrupts import watching
+from ..layout_command import reading_flags
 from ..reporting import Report
 from ..summary import describe_outliers, describe_reading
 
@@ -52,7 +52,7 @@ def run_series(
     sources = [name for source in sources for name in _matching_files(source)]
     for path in paths:
         check_series_output(path, filter(None, [*sources, flags["nodes"], flags["pin"]]))
-    reading = Options(**{field.name: flags[field.name] for field in dataclasses.fields(Options)})
+    reading = Options(**reading_flags(flags))
     problems = read_series(sources, time, reading)
     problems = {name: directed_for_flow(flags, problem) for name, problem in problems.items()}
     largest = max(problems, key=lambda name: problems[name].n)
