@@ -77,12 +77,12 @@ def ogdf_graph(problem: sm.Problem) -> Run:
     return run
 
 
-def neato_graph(problem: sm.Problem) -> Run:
+def neato_graph(problem: sm.Problem, program: str = "neato") -> Run:
     edges = "".join(f"{first}--{second};" for first, second in problem.edges)
 
     def run(_: int) -> np.ndarray:
         dot, coords = f"graph {{{edges}}}", np.empty((problem.n, 2))
-        for line in subprocess.check_output(["neato", "-Tplain"], input=dot, text=True).split("\n"):
+        for line in subprocess.check_output([program, "-Tplain"], input=dot, text=True).split("\n"):
             if line.startswith("node "):
                 _, node, x, y = line.split()[:4]
                 coords[int(node)] = float(x), float(y)

@@ -23,6 +23,7 @@ OPTIONS = [
     {f"{name} scaling": {"scaling": name} for name in ("ratio", "interval", "ordinal")},
     {"secondary ties": {"ties": "secondary"}},
     {"the robust loss": {"loss": "robust"}},
+    {"clusters": {"clusters": 0.1}},
     {"bounds": {}},
     {"a start": {"init": POINTS + 50}},
     {"pins": {"pinned": PINS}},
@@ -76,6 +77,7 @@ def assert_honoured(result, features):
     assert result.problem.scaling == scaling
     assert result.energy == sm.energy(result.problem, result.coords)
     assert ((4, 9) in result.outliers) == ("the robust loss" in features)
+    assert result.clusters == 0.1 * ("clusters" in features)
     if "pins" in features:
         assert np.array_equal(result.coords[:2], POINTS[:2])
     elif "a start" in features:
@@ -118,6 +120,7 @@ def test_a_pair_of_features(pair):
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", sm.Note)
+        warnings.filterwarnings("ignore", "these distances show no more sign of clusters")
         if support.REFUSED in outcomes:
             with pytest.raises(sm.InputError) as error:
                 run()

@@ -16,7 +16,8 @@ Input
     `Problem.from_graph`, `from_edges`, `from_distances`, `from_similarities` and `from_points`
     take Python objects, and `read` takes a file.
 Laying out
-    `layout`, and `layout_many` for many inputs. `stressmap.methods` has the algorithms.
+    `layout`, and `layout_many` for many inputs. `stressmap.methods` has the algorithms. With
+    `clusters=0.5`, a map shows the groups of a network or of embeddings too.
 Shaping a map
     `layout` takes the constraints `Flow`, `Radial`, `Groups` and `Separation`, or a `Constraint`
     of your own.
@@ -24,7 +25,7 @@ A network that changes
     `layout_series` lays out all its steps in one frame, for `plot_series` and `write_series`.
 Judging a map
     `score` and `energy` measure any coordinates, `diagnose` shows where a map is wrong, and
-    `certify` proves how near the best possible it is.
+    `certify` proves how near the best possible it is. `from_coords` takes in another tool's map.
 Interpreting a map
     `fit_variables` relates measurements and classes to it, and `feature_scores` places the columns
     of its table, such as species.
@@ -51,7 +52,7 @@ from .errors import InputError, Note, TooLargeError
 if TYPE_CHECKING:
     from . import csp, methods, theory
     from .adjusting.alignment import align
-    from .api import layout, layout_many, place, remove_overlaps
+    from .api import from_coords, layout, layout_many, place, remove_overlaps
     from .certifying import Certificate, certify
     from .constraining import Conditions, Constraint, Flow, Groups, Radial, Separation
     from .diagnosing import Diagnosis, diagnose
@@ -92,6 +93,7 @@ __all__ = [
     "energy",
     "feature_scores",
     "fit_variables",
+    "from_coords",
     "kamada_kawai_layout",
     "layout",
     "layout_many",
@@ -129,6 +131,7 @@ _MODULE_OF = {
     "energy": "solving",
     "feature_scores": "ordination",
     "fit_variables": "ordination",
+    "from_coords": "api",
     "kamada_kawai_layout": "networkx",
     "layout": "api",
     "layout_many": "api",

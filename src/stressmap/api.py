@@ -32,7 +32,7 @@ from .constraining.system import checked_constraints
 from .errors import InputError, note, one_of, whole_number
 from .formats import read
 from .formats.newcomers import read_newcomers
-from .formats.positions import read_positions
+from .formats.positions import load_stored, read_positions
 from .methods import MethodChoice, resolve
 from .methods.auto.all_pairs import checked_effort
 from .methods.core.task import Anchors
@@ -41,6 +41,7 @@ from .placing.chunks import locate_lazily, locate_rows
 from .problem import Problem
 from .problem.matrices import is_distance_matrix
 from .problem.variants import RATIO, scaling_notes, with_scaling
+from .refining.clustered import checked_clusters
 from .refining.many import lay_out_many, naming
 from .refining.pipeline import Model, Settings, checked, lay_out
 from .runtime.job import start_job
@@ -49,6 +50,7 @@ from .runtime.seeds import random_entropy
 from .solving import Layout
 from .solving.positions import partial_positions
 from .solving.result import check_follow_up, require_layout
+from .solving.scoring import FROM_COORDS, as_layout, score
 
 Input: TypeAlias = Problem | Path | Graph | SparseMatrix | DistanceMatrix
 NewItems: TypeAlias = (
@@ -73,6 +75,7 @@ def layout(
     scaling: Scaling = RATIO,
     ties: Ties = "primary",
     loss: Loss = "squared",
+    clusters: float = 0,
     executor: Executor | None = None,
 ) -> Layout:
     """Find coordinates whose distances match the input's as well as possible.
@@ -122,6 +125,9 @@ def layout(
     loss : {"squared", "robust"}, default "squared"
         With "robust", distances that disagree with all the others are set aside, and the result's
         `outliers` names them. It takes up to 12.5 million known pairs.
+    clusters : float, default 0
+        From 0 to 1: how far the map favours keeping neighbours together over true distances. 0.5
+        shows the groups of a network or of embeddings, and widens the gaps between them on purpose.
     executor : concurrent.futures.Executor or Dask client, optional
         Runs the restarts, the components and the greedy scheme's prefixes. It never changes the
         result.
@@ -176,7 +182,7 @@ def layout(
     [0.0, 4.0]
     """
     settings = settings_of(dim, method, effort, restarts, seed)
-    model = model_of(data, scaling, ties, loss, constraints)
+    model = model_of(data, scaling, ties, loss, constraints, clusters)
     if init is not None or pinned is not None:
         # A start may name nodes that are gone, but a pin on an unknown node is a mistake.
         anchors = Anchors(
@@ -205,6 +211,7 @@ def layout_many(
     scaling: Scaling = RATIO,
     ties: Ties = "primary",
     loss: Loss = "squared",
+    clusters: float = 0,
     executor: Executor | None = None,
 ) -> list[Layout]:
     """Lay out many inputs with the same settings, spread over threads or an executor.
@@ -236,6 +243,8 @@ def layout_many(
     ties : {"primary", "secondary"}, default "primary"
         With ordinal scaling, equal distances may be drawn unequal ("primary") or not.
     loss : {"squared", "robust"}, default "squared"
+        As in `layout`.
+    clusters : float, default 0
         As in `layout`.
     executor : concurrent.futures.Executor or Dask client, optional
         Runs batches of the inputs. It never changes the result.
@@ -271,7 +280,8 @@ def layout_many(
     for index, data in enumerate(inputs):
         names.append(f"input {index}")
         with naming(names[-1]):
-            models.append(checked(model_of(data, scaling, ties, loss, constraints), settings))
+            model = model_of(data, scaling, ties, loss, constraints, clusters)
+            models.append(checked(model, settings))
     with start_job(threads, progress, time_limit, executor) as job:
         results = lay_out_many(models, names, settings, job)
     return [
@@ -295,13 +305,16 @@ def settings_of(
     )
 
 
-def model_of(data: Input, scaling: str, ties: str, loss: str, constraints: Any) -> Model:
+def model_of(
+    data: Input, scaling: str, ties: str, loss: str, constraints: Any, clusters: float = 0
+) -> Model:
     problem = as_problem(data)
     return Model(
         problem=with_scaling(problem, scaling, ties),
         loss=one_of("loss", loss, get_args(Loss)),
         constraints=checked_constraints(constraints),
         notes=scaling_notes(problem, scaling),
+        clusters=checked_clusters(clusters),
     )
 
 
@@ -337,6 +350,63 @@ def positions(name: str, given: Any, problem: Problem, dim: int, *, allow_unknow
     return partial_positions(name, given, problem.labels, dim, allow_unknown=allow_unknown)
 
 
+def from_coords(
+    data: Input,
+    coords: Layout | Positions | Path,
+    *,
+    rescale: bool = False,
+    scaling: Scaling | None = None,
+    ties: Ties | None = None,
+    threads: int | None = None,
+) -> Layout:
+    """Make a Layout of any tool's map, to plot it, diagnose it, or place new items on it.
+
+    Parameters
+    ----------
+    data : Problem, path, graph or DistanceMatrix
+        What the map was made from, as for `layout`.
+    coords : array-like of shape (n, dim), mapping, DataFrame, Layout or path
+        A position for every node. An array is matched by row, and the others by label.
+    rescale : bool, default False
+        Whether to give the coordinates their best overall size. Without it, the stress of a tool
+        that does not keep the input's units says little. Trustworthiness does not depend on it.
+    scaling : {"ratio", "interval", "ordinal"}, optional
+        What the map is judged by, as in `layout`. By default the problem's own.
+    ties : {"primary", "secondary"}, optional
+        As in `layout`, and by default the problem's own.
+    threads : int, optional
+        How many threads to use: by default, one for each core. It never changes the result.
+
+    Returns
+    -------
+    Layout
+        With a copy of the coordinates, their energy and stress, and the method "given".
+
+    See Also
+    --------
+    diagnose : Its trustworthiness and its Shepard diagram.
+    score : Only the energy and the stress.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import stressmap as sm
+    >>> ring = nx.cycle_graph(30)
+    >>> theirs = sm.from_coords(ring, nx.circular_layout(ring), rescale=True)
+    >>> round(theirs.stress, 2), round(sm.diagnose(theirs).trustworthiness, 2)
+    (0.13, 1.0)
+    """
+    problem = as_problem(data)
+    problem = with_scaling(problem, scaling or problem.scaling, ties or problem.ties)
+    if isinstance(coords, str | os.PathLike):
+        coords = load_stored(coords, problem.labels).for_all(problem)
+    result = as_layout(problem, coords, threads)
+    if rescale:
+        scale = score(problem, result.coords, rescale=True, threads=threads).scale
+        result = as_layout(problem, scale * result.coords, threads)
+    return replace(result, coords=result.coords.copy(), settings={FROM_COORDS: True})
+
+
 def place(
     result: Layout,
     new: NewItems,
@@ -347,6 +417,9 @@ def place(
     executor: Executor | None = None,
 ) -> Array:
     """Put new items on a finished map, each at its own best place. The map does not change.
+
+    On a map that shows clusters, that place is among the item's nearest neighbours. A map of
+    `from_coords` gets whichever rule puts its own items back better.
 
     Parameters
     ----------

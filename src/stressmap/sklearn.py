@@ -22,10 +22,12 @@ from .api import layout, place
 from .arrays import Array
 from .diagnosing import diagnose
 from .errors import InputError, listing, note, whole_number
+from .methods import Auto
 from .methods.counted import CountedPolish
 from .problem import Problem
 from .problem.features import BY_PRODUCTS, OTHER_NAMES
 from .problem.variants import without_weights
+from .refining.clustered import STEPS
 from .runtime.cores import usable_cores
 from .solving import Layout, score
 
@@ -81,12 +83,15 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     normalized_stress : bool or "auto", default "auto"
         Whether `stress_` is Kruskal's stress-1. "auto" means so for non-metric MDS only.
     weighting : {"absolute", "relative", "sammon"}, default "absolute"
-        A pair at distance d has the weight 1, 1 / d ** 2 or 1 / d. This and the next two are
+        A pair at distance d has the weight 1, 1 / d ** 2 or 1 / d. This and the next three are
         stressmap's own.
     effort : {"fast", "normal", "best"}, default "normal"
         How hard the search works.
     ties : {"primary", "secondary"}, default "secondary"
         In non-metric MDS, equal distances may be drawn unequal ("primary") or not.
+    clusters : float, default 0
+        From 0 to 1, as in `stressmap.layout`. At 0.5 the embedding shows clusters as those of t-SNE
+        and UMAP do, and keeps the distances better. `max_iter` and `eps` then have no effect.
 
     Attributes
     ----------
@@ -120,6 +125,8 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     0.0
     """
 
+    clusters: float = 0  # for estimators that were pickled before it existed
+
     def __init__(
         self,
         n_components: int = 2,
@@ -139,6 +146,7 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         weighting: Weighting = "absolute",
         effort: Effort = "normal",
         ties: Ties = "secondary",
+        clusters: float = 0,
     ) -> None:
         self.n_components = n_components
         self.metric_mds = metric_mds
@@ -156,6 +164,7 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         self.weighting = weighting
         self.effort = effort
         self.ties = ties
+        self.clusters = clusters
 
     def fit(
         self,
@@ -220,7 +229,9 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         result = layout(
             problem,
             dim,
-            method,
+            Auto(self.effort) if self.clusters else method,
+            effort=self.effort if self.clusters else "normal",
+            clusters=self.clusters,
             restarts=self.n_init,
             seed=self._seed(),
             threads=self._threads,
@@ -232,7 +243,7 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         self.layout_ = result
         self._scale = 1.0 if is_metric else _unit_disparities(result)
         self.embedding_ = self._scale * result.coords
-        self.n_iter_ = method.steps_taken
+        self.n_iter_ = STEPS[self.effort] if result.clusters else method.steps_taken
         self._n_features_out = dim
         normalizes = self.normalized_stress
         if normalizes == "auto":

@@ -14,6 +14,7 @@ FEATURES = {
     "ordinal scaling": '`scaling="ordinal"`',
     "secondary ties": '`ties="secondary"`',
     "the robust loss": '`loss="robust"`',
+    "clusters": "`clusters=0.5`",
     "bounds": "`at_least`, `at_most`, or `>4` in a file",
     "a start": "`init`",
     "pins": "`pinned`",
@@ -84,6 +85,12 @@ EXCEPTIONS = (
         "the bound is for any map, so the gap includes what the constraints and pins cost",
     ),
     Limit(
+        ("a certificate",),
+        ("clusters",),
+        NOTED,
+        "the bound is for any map, so the gap includes what showing the clusters costs",
+    ),
+    Limit(
         ("secondary ties",),
         ("ratio scaling", "interval scaling"),
         NOTED,
@@ -119,6 +126,12 @@ EXCEPTIONS = (
         ("pins", "constraints", "the robust loss"),
         NOTED,
         "the maps in other dimensions have no pins or constraints, and use the squared loss",
+    ),
+    Limit(
+        ("other dimensions",),
+        ("clusters",),
+        NOTED,
+        "the maps in other dimensions show no clusters, which alone lowers their stress",
     ),
     Limit(
         ("many inputs",),

@@ -14,7 +14,7 @@ from stressmap.cli.summary import describe_quality
 @pytest.fixture
 def said(capsys):
     def describe(result, **changes):
-        describe_quality(replace(result, **changes), Report(quiet=False))
+        describe_quality(replace(result, **changes), Report(quiet=False), {})
         return capsys.readouterr().err
 
     return describe

@@ -1,11 +1,14 @@
 """Every term's gradient, by finite differences, and the searches that all models share."""
 
+import inspect
 from importlib import import_module
+from itertools import filterfalse
 from pkgutil import walk_packages
 
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse
 from helpers import cloud, distances_of, prepared_task
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist
@@ -15,6 +18,8 @@ from stressmap.adjusting.overlaps import Overlap
 from stressmap.adjusting.shapes import Shapes
 from stressmap.certifying.fitting import RelaxedEnergy
 from stressmap.certifying.relaxation import Relaxation
+from stressmap.clustering.energy import ClusterEnergy
+from stressmap.clustering.terms import NearPairs, NeighbourEnergy
 from stressmap.constraining.differences.penalty import ArcsPenalty
 from stressmap.constraining.penalty import Penalty
 from stressmap.constraining.system import System
@@ -67,6 +72,22 @@ def relaxed(_):
     return RelaxedEnergy(relaxation), (1, N, 4)
 
 
+def neighbours(_):
+    blocks = [1 + RNG.random((size, size)) for size in (40, 9)]
+    affinities = scipy.sparse.block_diag([(own + own.T) / 60 for own in blocks], "csr")
+    affinities.setdiag(0)
+    near = NearPairs(scipy.sparse.csr_array(affinities), np.array([0, 40, 49]))
+    return NeighbourEnergy(near, exaggeration=2, exact=True), (2, 2, 49)
+
+
+def with_clusters(job):
+    points = np.vstack((cloud(80), cloud(80)[:3]))
+    graph = nx.disjoint_union(nx.wheel_graph(20), nx.path_graph(3))
+    problems = [sm.Problem.from_points(points), sm.Problem.from_graph(graph)]
+    energy = ClusterEnergy(problems, 3 * cloud(106, 3), 0.4, np.random.default_rng(0), job)
+    return energy.at(0.5, cloud(3, 106, seed=1), exact=True), (1, 3, 106)
+
+
 def of_nodes(term, dim=2):
     return term, (2, dim, N)
 
@@ -111,7 +132,10 @@ CASES = {
     "rings": lambda job: penalty(sm.Radial(center=0)),
     "flow": lambda job: penalty(sm.Flow()),
     "relaxation": relaxed,
+    "neighbours": neighbours,
+    "clusters": with_clusters,
 }
+IN_FLOAT32 = "neighbours", "clusters"
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -124,11 +148,12 @@ def test_the_gradient_is_that_of_the_value(name):
             x = 0.1 * x + cloud(N)[prepared_task(RECTANGLE).nodes[0], :2].T / 4
         values, gradients = term.evaluate(x, np.ones(len(x), bool), job)
         assert (values > 0).all()
-        for move in 1e-6 * rng.normal(size=(5, *shape)):
+        step = 1e-2 if name in IN_FLOAT32 else 1e-6
+        for move in step * rng.normal(size=(5, *shape)):
             changes = (term.values(x + move, job) - term.values(x - move, job)) / 2
-            size = np.linalg.norm(gradients[0]) * 1e-6
+            size = np.linalg.norm(gradients[0]) * step
             # The ranges of a binned tie are only nearly the best ones.
-            allowed = size * (1e-2 if name == "binned primary" else 1e-4)
+            allowed = size * (1e-2 if name in ("binned primary", *IN_FLOAT32) else 1e-4)
             assert_allclose((gradients * move).sum(axis=(1, 2)), changes, atol=allowed)
 
 
@@ -146,7 +171,8 @@ def test_every_kind_of_term_is_among_those():
 
     with start_job() as job:
         tested = set().union(*(parts(case(job)[0]) for case in CASES.values()))
-    assert {kind for kind in kinds(terms.Term) if kind.__module__.startswith("stressmap")} == tested
+    ours = {kind for kind in kinds(terms.Term) if kind.__module__.startswith("stressmap")}
+    assert set(filterfalse(inspect.isabstract, ours)) == tested
 
 
 def test_a_descent_finds_the_minimum_and_holds_what_has_no_mobility():

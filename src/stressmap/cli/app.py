@@ -1,6 +1,7 @@
 """Flags and help. The work is imported only when a command runs, to keep help quick."""
 
 import os
+import re
 from typing import Annotated, Any
 
 import typer
@@ -16,6 +17,8 @@ from .flags import SOLVING, output, parameter, solving
 from .reporting import reporting
 from .series.command import series
 
+NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.]*(e[-+]?\d+)?")
+
 
 class _Commands(TyperGroup):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -25,7 +28,15 @@ class _Commands(TyperGroup):
         is_file = first == "-" or os.path.exists(first) or looks_like_a_path
         if is_file and first not in self.commands:
             args = ["layout", *args]
-        return super().parse_args(ctx, args)
+        return super().parse_args(ctx, _with_usual_clusters(args))
+
+
+def _with_usual_clusters(args: list[str]) -> list[str]:
+    """Typer has no flag whose value may be left out."""
+    return [
+        "--clusters=0.5" if word == "--clusters" and not NUMBER.fullmatch(following) else word
+        for word, following in zip(args, [*args[1:], ""], strict=False)
+    ]
 
 
 app = typer.Typer(
@@ -155,6 +166,7 @@ def layout(
     scaling: flags.Scaling = None,
     ties: flags.Ties = None,
     loss: flags.Loss = "squared",
+    clusters: flags.Clusters = 0,
     init: Annotated[
         str | None, solving("Start from these positions, such as an earlier map.", "FILE")
     ] = None,
@@ -173,7 +185,7 @@ def layout(
       stressmap layout roads.csv --length km --dim 3 -o roads.pdf
       stressmap layout sites.csv --metric braycurtis --color habitat -o sites.svg
       stressmap layout edges.csv --nodes people.csv --color team -o map.gexf
-      stressmap layout edges.txt --color community --size degree -o map.pdf
+      stressmap layout edges.txt --clusters --color community --size degree -o map.pdf
       stressmap layout tasks.gv --flow --keep-together cluster -o tasks.svg
       stressmap layout edges.txt --method greedy+gradient --radius 2.5 --t0 3
       stressmap layout sites.csv --metric braycurtis --scaling ordinal
@@ -218,6 +230,7 @@ def layout(
             "scaling": scaling or "ratio",
             "ties": ties or "primary",
             "loss": loss,
+            "clusters": clusters,
         }
         adjustments = Adjustments(
             reference=align, no_overlap=no_overlap, node_size=node_size, certify=certify

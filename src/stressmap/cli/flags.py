@@ -206,6 +206,14 @@ Loss = Annotated[
     str,
     solving("How errors count: squared, or robust, which sets wrong distances aside.", "NAME"),
 ]
+Clusters = Annotated[
+    float,
+    solving(
+        "Show the clusters too, as t-SNE and UMAP do. X is from 0 (distances alone) to 1 "
+        "(neighbours alone), and 0.5 if it is left out.",
+        "[X]",
+    ),
+]
 Pin = Annotated[
     str | None, solving("Fix nodes: a table of label,x,y. An empty cell is free.", "FILE")
 ]

@@ -19,7 +19,13 @@ from .adjustments import Adjustments
 from .figures.outputs import Outputs
 from .interrupts import watching
 from .reporting import Report
-from .summary import describe_outliers, describe_quality, describe_reading, what_was_used
+from .summary import (
+    describe_outliers,
+    describe_quality,
+    describe_reading,
+    neighbour_facts,
+    what_was_used,
+)
 
 
 def reading_flags(flags: dict[str, Any]) -> dict[str, Any]:
@@ -85,16 +91,18 @@ def run_layout(
     if not watcher.interrupted:
         result = adjust(result)
     report.say(describe_fit(result.problem, result))
-    describe_quality(result, report)
-    fits = outputs.write(result, report)
     as_json = flags.get("as_json")
+    is_wanted = (as_json or not flags.get("quiet")) and not watcher.interrupted
+    neighbours = neighbour_facts(result, settings.get("threads")) if is_wanted else {}
+    describe_quality(result, report, neighbours)
+    fits = outputs.write(result, report)
     if not as_json and not paths:
         emit(to_csv(result))
     extra = {"seconds": result.seconds, "notes": list(problem.notes)} | what_was_used(problem)
     if adjustments.certify and not watcher.interrupted:
         extra |= _certify(result, settings["threads"], report)
     if as_json:
-        emit(dump_json(layout_facts(result) | extra | fits).encode())
+        emit(dump_json(layout_facts(result) | extra | neighbours | fits).encode())
     if watcher.interrupted:
         raise KeyboardInterrupt
 
@@ -103,6 +111,8 @@ def _describe_run(result: Layout, asked_for: Method | None, report: Report) -> N
     facts = [result.method, f"{result.dim}-D"]
     if asked_for is not None and asked_for.name != result.method:
         facts[0] = f"{asked_for.name} chose {result.method}"
+    if result.clusters:
+        facts.append(f"clusters {result.clusters:g}")
     if len(result.runs) > 1:
         facts.append(f"best of {counted(len(result.runs), 'run')}")
     facts.append(f"{result.seconds:.2f} s")
@@ -115,6 +125,7 @@ def _describe_run(result: Layout, asked_for: Method | None, report: Report) -> N
         )
     if result.outlier_rows is not None:
         report.say(describe_outliers(result, details.pop("kept_stress")))
+    details.pop("plain_stress", None)
     if details:
         report.say(", ".join(f"{name} {value:.6g}" for name, value in details.items()))
 

@@ -244,6 +244,8 @@ def _diagnosis_facts(found: Diagnosis, stresses: dict[int, float] | None) -> dic
         "estimated": result.estimated,
         "stress1": found.stress1,
         "rank_correlation": found.rank_correlation,
+        "trustworthiness": found.trustworthiness,
+        "kept_neighbours": found.kept_neighbours,
         "worst": _worst_nodes(found),
         "stress_by_dimension": stresses,
         "notes": list(result.problem.notes),
@@ -257,6 +259,9 @@ def _diagnosis_text(found: Diagnosis, stresses: dict[int, float] | None) -> str:
         describe_fit(result.problem, result),
         f"stress-1 {found.stress1:.6g}, rank correlation {found.rank_correlation:.4f}",
     ]
+    if not np.isnan(found.trustworthiness):
+        kept = f"{found.kept_neighbours:.0%} of the nearest neighbours kept"
+        lines.append(f"trustworthiness {found.trustworthiness:.4f}, {kept}")
     for label, energy in _worst_nodes(found):
         lines.append(f"{label!r} has {energy / result.energy:.1%} of the energy")
     if stresses is not None:

@@ -15,10 +15,11 @@ from ..formats.options import Options
 from ..formats.positions import SavedCoordinates
 from ..problem import Problem
 from ..problem.nodes import to_floats
+from ..refining.clustered import checked_clusters
 from ..runtime.job import start_job
 from ..solving import Layout
 from ..solving.estimates import quickly_scored
-from ..solving.scoring import as_layout
+from ..solving.scoring import FROM_COORDS, as_layout
 from ..solving.sums import pair_sums
 from .layout_command import read_input
 
@@ -48,7 +49,20 @@ def as_saved(problem: Problem, stored: SavedCoordinates, threads: int | None) ->
     if stored.facts.get("estimated"):
         problem = quickly_scored(problem)
     result = as_layout(problem, stored.for_all(problem), threads)
+    result = _with_aim(result, stored)
     return _with_outliers(_with_constraints(_with_eigenvalues(result, stored), stored), stored)
+
+
+def _with_aim(result: Layout, stored: SavedCoordinates) -> Layout:
+    """Whether the map shows clusters or is another tool's, which decides where new items go."""
+    try:
+        clusters = checked_clusters(stored.facts.get("clusters", 0))
+    except InputError as error:
+        raise InputError(f"{stored.name}: {error}") from None
+    settings = stored.facts.get("settings")
+    is_given = isinstance(settings, dict) and settings.get(FROM_COORDS)
+    settings = {FROM_COORDS: True} if is_given else {}
+    return dataclasses.replace(result, clusters=clusters, settings=settings)
 
 
 def _with_outliers(result: Layout, stored: SavedCoordinates) -> Layout:

@@ -3,8 +3,10 @@
 import math
 from typing import Any
 
+from ..clustering.trust import NEIGHBOURS, kept_neighbours
 from ..errors import counted, listing
 from ..problem import Problem
+from ..runtime.job import start_job
 from ..solving import Layout
 from ..solving.caveats import is_degenerate, pair_names
 from ..solving.pairs import known_count
@@ -27,6 +29,10 @@ NON_METRIC_VERDICTS = {
 ITEMS_PER_AXIS = 4
 # Below this, an error would be printed as 0.0%.
 NEGLIGIBLE_STRESS = 0.0005
+# A plain map of this size and stress that keeps a smaller share of neighbours may hide clusters.
+FEWEST_IN_FOG = 100
+LEAST_STRESS_OF_FOG = 0.1
+FEW_NEIGHBOURS = 0.4
 
 
 def what_was_used(problem: Problem) -> dict[str, Any]:
@@ -84,10 +90,33 @@ def describe_outliers(result: Layout, kept_stress: float) -> str:
     return f"the robust fit set aside {share}, and the rest have stress {kept_stress:.3g}: {names}"
 
 
-def describe_quality(result: Layout, report: Report) -> None:
-    """What the stress means, and what the axes of a PCoA explain."""
+def neighbour_facts(result: Layout, threads: int | None) -> dict[str, float]:
+    """As `--json` gives them. A plain map needs only enough rows to tell few from many."""
+    if not result.clusters and not _may_hide_clusters(result):
+        return {}
+    rows = 512 if result.clusters else 32
+    with start_job(threads) as job:
+        kept = kept_neighbours(result.problem, result.coords, job, rows=rows)
+    return {"kept_neighbours": kept.share}
+
+
+def _may_hide_clusters(result: Layout) -> bool:
+    is_plain = not result.constraints and result.problem.kind != "rectangle"
+    is_large = result.problem.objective.largest >= FEWEST_IN_FOG
+    return is_plain and is_large and result.stress > LEAST_STRESS_OF_FOG
+
+
+def describe_quality(result: Layout, report: Report, facts: dict[str, float]) -> None:
+    """What the stress means, how many neighbours are kept, and what the axes of a PCoA explain."""
+    share = facts.get("kept_neighbours", math.nan)
+    is_fog = not result.clusters and share < FEW_NEIGHBOURS
     if result.problem.objective.largest > 1 and math.isfinite(result.stress):
-        report.say(_meaning_of_stress(result))
+        report.say(_meaning_of_stress(result, is_fog=is_fog))
+    kept = f"{share:.0%} of each item's {NEIGHBOURS} nearest on the map are true neighbours"
+    if result.clusters and not math.isnan(share):
+        report.say(f"about {kept}; the gaps between clusters are widened on purpose")
+    elif is_fog:
+        report.say(f"only about {kept}; --clusters keeps more together, and shows any groups")
     if result.explained is not None and result.explained.any():
         shares = [f"{share:.1%}" for share in result.explained[:SHOWN_AXES]]
         if result.dim > SHOWN_AXES:
@@ -96,13 +125,15 @@ def describe_quality(result: Layout, report: Report) -> None:
         report.say(f"share of the trace on each PCoA axis: {', '.join(shares)}{together}")
 
 
-def _meaning_of_stress(result: Layout) -> str:
+def _meaning_of_stress(result: Layout, *, is_fog: bool) -> str:
     """The rule of thumb is for unweighted NMDS. Any other stress is a typical relative error."""
     problem = result.problem
     if problem.scaling == "ordinal" and problem.objective.largest <= ITEMS_PER_AXIS * result.dim:
         return "with so few items, a non-metric stress says little"
     if result.outliers:
         return "that stress counts the pairs that were set aside too"
+    if "plain_stress" in result.details:
+        return f"without the clusters, the stress is {result.details['plain_stress']:.3g}"
     if is_degenerate(result):
         return "this non-metric fit tends to collapse, so its stress says little"
     is_unweighted = problem.weighting == "absolute" and problem.node_weights is None
@@ -120,6 +151,11 @@ def _meaning_of_stress(result: Layout) -> str:
     meaning = f"the drawn distances differ from {targets} by about {error}"
     if result.method.split("+")[-1] == "classical" and problem.scaling == "ratio":
         return f"{meaning}, which PCoA does not try to minimise"
-    if problem.kind == "graph" and problem.weighting == "relative" and result.dim == 2:
+    if (
+        problem.kind == "graph"
+        and problem.weighting == "relative"
+        and result.dim == 2
+        and not is_fog
+    ):
         return f"{meaning}; 20% to 40% is usual for a network, and less for a mesh or a tree"
     return meaning

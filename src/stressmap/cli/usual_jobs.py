@@ -43,6 +43,8 @@ def _jobs() -> Iterator[tuple[str, Callable[[], object]]]:
         yield f"pins among {side**2:,} items", partial(layout, hops, pinned={0: (0, 0), 1: (1, 0)})
     star = Problem.from_edges([(0, leaf) for leaf in range(1, 500)])
     yield "a graph with hubs", partial(layout, star)
+    blobs = Problem.from_points(rng.normal(size=(200, 5)))
+    yield "clusters", partial(layout, blobs, clusters=0.5)
     for n in 40, 600:
         samples = Problem.from_points(rng.random((n, 5)), metric="braycurtis")
         yield f"non-metric scaling of {n} items", partial(layout, samples, scaling="ordinal")

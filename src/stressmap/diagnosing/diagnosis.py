@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..aliases import Effort
 from ..arrays import Array
+from ..clustering.trust import KeptNeighbours, kept_neighbours
 from ..distances.pairs import Pairs
 from ..errors import whole_number
 from ..methods import Auto
@@ -47,6 +49,13 @@ class Diagnosis(Findings):
     rank_correlation : float
         Spearman's, between `distances` and `drawn` in `shepard`, without the bounds that are met.
         NaN if either is constant.
+    trustworthiness : float
+        From 0 to 1, as scikit-learn defines it for the 10 nearest. It falls as the map puts items
+        beside each other that are far apart in the input, and a random map has about 0.5. Above
+        5,000 items it is estimated from a sample of them.
+    kept_neighbours : float
+        The share of each item's 10 nearest on the map that are among its 10 nearest in the input,
+        or tie with those. It comes from the same items.
 
     See Also
     --------
@@ -62,6 +71,22 @@ class Diagnosis(Findings):
     >>> diagnosis.shepard.drawn.round(2).tolist()
     [1.08, 1.08, 1.08, 1.08, 1.53, 1.53]
     """
+
+    @property
+    def trustworthiness(self) -> float:
+        return self._neighbours.trustworthiness
+
+    @property
+    def kept_neighbours(self) -> float:
+        return self._neighbours.share
+
+    @cached_property
+    def _neighbours(self) -> KeptNeighbours:
+        """On first use, since it can take longer than all the rest."""
+        own = self.layout
+        rows = max(5000**2 // max(own.problem.objective.largest, 1), 256)
+        with start_job(self.threads) as job:
+            return kept_neighbours(own.problem, own.coords, job, rows=rows)
 
     def stress_by_dimension(
         self,
@@ -174,7 +199,7 @@ def diagnose(
     Returns
     -------
     Diagnosis
-        Each node's energy, the Shepard diagram, stress-1 and a rank correlation.
+        Each node's energy, the Shepard diagram, stress-1, a rank correlation and trustworthiness.
 
     References
     ----------
@@ -206,9 +231,8 @@ def diagnose(
     energies = totals.point_energy
     if energies.any():  # to the input's units; the factor may be infinite, so 0 is left alone
         energies[energies > 0] *= result.energy / energies.sum()
-    return Diagnosis(
-        result, energies, shepard, stress1, _spearman(_without_met_bounds(result, shepard))
-    )
+    correlation = _spearman(_without_met_bounds(result, shepard))
+    return Diagnosis(result, energies, shepard, stress1, correlation, threads)
 
 
 def _shepard(totals: ErrorTotals, unit: float, most: int) -> Shepard:

@@ -37,3 +37,4 @@ class Findings:
     shepard: Shepard = field(repr=False)
     stress1: float
     rank_correlation: float
+    threads: int | None = field(default=None, repr=False)

@@ -1,7 +1,8 @@
 """What every kind of input offers: any block of its distances, when asked."""
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -10,6 +11,8 @@ from scipy.sparse.csgraph import connected_components
 from ..arrays import Array, chunks, groups_by_size
 from ..pickling import Stored
 from ..runtime.job import Job
+
+Result = TypeVar("Result")
 
 # Stands for a distance that is not known. Readers test only for a negative sign.
 MISSING = -1.0
@@ -157,6 +160,27 @@ class Source(ABC, Stored):
 
         distances, factors = self.rows(nodes)
         return Block(following(distances), None if factors is None else following(factors))
+
+
+def whole_rows(
+    source: Source, nodes: Array, use: Callable[[Array, Array], Result], job: Job
+) -> list[Result]:
+    """`use(some, distances)` for a few of these nodes at a time, in a source with one component.
+
+    It takes the searches that a layout of this size has compiled already.
+    """
+
+    def of_batch(some: Array) -> Result:
+        if source.n <= SMALL:
+            distances = source.dense(np.arange(source.n)[None]).distances[0, some]
+        elif source.n <= 10_000:
+            distances = source.rows(some).distances
+        else:
+            distances = np.hstack([source.tile(some, span).distances for span in source.spans()])
+        job.advance("distances", len(some) / len(nodes))
+        return use(some, distances)
+
+    return job.map(of_batch, chunks(nodes, int(np.clip(2**22 // source.n, 4, BATCH))))
 
 
 def hop_type(n: int) -> type:

@@ -1,6 +1,6 @@
 """New items on a finished map."""
 
+from .choosing import locate
 from .newcomers import Newcomers, newcomers
-from .search import locate
 
 __all__ = ["Newcomers", "locate", "newcomers"]

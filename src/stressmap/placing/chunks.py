@@ -9,8 +9,8 @@ from ..errors import InputError
 from ..runtime.job import Job, start_job
 from ..runtime.remote import Parcel
 from ..solving.result import Layout
+from .choosing import rule_for
 from .newcomers import newcomers
-from .search import Search
 
 # Larger chunks cost less to send, and smaller ones keep more workers busy.
 BATCHES_PER_CHUNK = 32
@@ -23,7 +23,7 @@ class _Placer:
         self.problem = result.problem
         self.kind = kind
         empty = newcomers(self.problem, np.zeros((0, width)), kind)
-        self.search = Search(result, empty.columns, empty.matches_duplicates, job)
+        self.search = rule_for(result, empty, job)
 
     def place(self, chunk: tuple[int, Array], job: Job) -> Array:
         first, rows = chunk

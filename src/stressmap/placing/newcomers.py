@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,8 @@ class Newcomers:
     siblings: Sequence[Siblings] = ()
     senses: Callable[[Array], Array] | None = None
     """Gives the senses of `rows`, as in `Pairs`, if some are bounds."""
+    to_any: Callable[[Array, Array], Array] | None = None
+    """Gives the distances of some items to any old ones, where `columns` may be only a sample."""
 
 
 def landmarks(n: int) -> Array:
@@ -109,13 +112,19 @@ def _from_features(problem: Problem, new: Any, labels: Sequence[Hashable] | None
         between = features.compare(between.take(columns), [problem.labels[k] for k in columns])
         slots = np.arange(len(columns))
 
-    def rows(items: Array) -> Array:
+    def distances(items: Array, slots: Array, between: Any) -> Array:
         points = dense_rows(table, items)
         own = [names[item] for item in items]
         features.check(points, own)
         return features.from_new_rows(points, own, between, slots)
 
-    return Newcomers(names, columns, rows, matches_duplicates=not features.allows_gaps)
+    return Newcomers(
+        names,
+        columns,
+        rows=partial(distances, slots=slots, between=between),
+        matches_duplicates=not features.allows_gaps,
+        to_any=partial(distances, between=features.between),
+    )
 
 
 def _with_codes(new: Any, features: Features) -> Any:

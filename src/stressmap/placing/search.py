@@ -1,5 +1,7 @@
 """Each new item's best place: a search over a net, as in the greedy scheme, and then a descent."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array, chunks, power_of_two_near
@@ -24,19 +26,13 @@ BATCH_ROWS = 128
 LEAST_MASS = 1e-9
 
 
-def locate(result: Layout, new: Newcomers, job: Job) -> Array:
-    """The (items, dim) places of new items."""
-    if not len(new.labels):
-        return np.zeros((0, result.dim))
-    return Search(result, new.columns, new.matches_duplicates, job).place_all(new, job)
-
-
 class Search:
     """What is the same for all new items. It works about the map's centre, at unit scale."""
 
-    def __init__(self, result: Layout, columns: Array, matches_duplicates: bool, job: Job) -> None:
-        if not len(columns):
-            raise InputError("the map is empty, so there is nothing to place items beside")
+    def __init__(
+        self, result: Layout, columns: Array, matches_duplicates: bool, job: Job, *, scale: float
+    ) -> None:
+        """`scale` takes the map's units to the input's."""
         problem = result.problem
         extent = problem.objective.source.extent
         self.dim = result.dim
@@ -47,9 +43,12 @@ class Search:
         self.masses = problem.objective.masses[columns] + LEAST_MASS
         self.old = result.coords[columns]
         self.centre = self.old.mean(axis=0)
-        self.unit = power_of_two_near(max(np.ptp(self.old, axis=0).max(), extent))
-        self.x = np.ascontiguousarray(((self.old - self.centre) / self.unit).T)
-        self.curve = None if problem.scaling == "ratio" else fitted_curve(result, job.part(0))
+        self.unit = power_of_two_near(max(scale * np.ptp(self.old, axis=0).max(), extent))
+        self.map_unit = self.unit / scale
+        self.x = np.ascontiguousarray(((self.old - self.centre) / self.map_unit).T)
+        self.curve = None
+        if problem.scaling != "ratio":
+            self.curve = fitted_curve(replace(result, coords=scale * result.coords), job.part(0))
         self.batch = max(min(BATCH_CELLS // len(columns), BATCH_ROWS), 1)
         self.starts = Starts(self.x, self.power)
 
@@ -65,7 +64,7 @@ class Search:
         def spread_out(batch: list[Siblings]) -> None:
             groups = [self._group(new, siblings, coords[siblings.items[0]]) for siblings in batch]
             items = np.concatenate([siblings.items for siblings in batch])
-            coords[items] = spread(groups, self.x, job.part(0)) * self.unit + self.centre
+            coords[items] = spread(groups, self.x, job.part(0)) * self.map_unit + self.centre
 
         apart = [siblings for siblings in new.siblings if siblings.gap > self.negligible]
         job.map(spread_out, [apart[k : k + self.batch] for k in range(0, len(apart), self.batch)])
@@ -93,7 +92,7 @@ class Search:
             old = np.arange(len(self.old))
             pairs = Pairs(old, old, distances[row], weights[row], senses[row])
             found[row] = best_place(self.x, pairs.select(known[row]), found[row], job)
-        found = found * self.unit + self.centre
+        found = found * self.map_unit + self.centre
         if self.snaps_duplicates:
             is_duplicate = given[np.arange(len(given)), nearest] <= self.negligible
             found[is_duplicate] = self.old[nearest[is_duplicate]]
@@ -116,7 +115,7 @@ class Search:
         distances, weights = self._targets(given[None], np.append(self.masses, 1))
         return Group(
             size=len(siblings.items),
-            spot=(spot - self.centre) / self.unit,
+            spot=(spot - self.centre) / self.map_unit,
             distances=distances[0, :-1],
             weights=weights[0, :-1],
             gap=distances[0, -1],

@@ -11,24 +11,17 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
-from ..constraining.descent import Runs
 from ..constraining.joined import JoinedSystem
 from ..constraining.meeting import refusal, require_consistent, unmet_bodies
-from ..constraining.searching.plans import Plan
-from ..constraining.searching.race import race_and_finish
+from ..constraining.searching.race import lowest
 from ..constraining.system import System
 from ..errors import InputError
-from ..optimising.lbfgs import minimise
-from ..optimising.terms import Mapped, PairSprings, SideBySide, Springs, Sum, Term, on_shared
+from ..optimising.terms import PairSprings, SideBySide, Springs, Sum, Term, on_shared
 from ..refining.results import energy_of
 from ..runtime.job import Job
 from ..solving import Layout
 from .roster import Roster
 
-# A descent ends once a step gains less than this share. Less takes longer, for no visible change.
-TOLERANCE = 2e-6
-# Under constraints, its steps are spread over about this many rounds.
-ROUNDS = 10
 STAGE = "series"
 
 
@@ -106,24 +99,7 @@ class Descent:
     def _lowest(
         self, term: Term, starts: Array, system: System | None, steps: int, job: Job
     ) -> Array:
-        """The best (dim, points) that any start leads to, with the guides of the conditions."""
-        unit = self.unit
-        mobility = 1 / term.stiffness
-        if system is not None:
-            starts = system.pinned(unit * starts) / unit
-            mobility = np.isnan(system.pins) * mobility
-        if system is None or not system.families:
-            found = minimise(
-                term, starts, job, steps=steps, tolerance=TOLERANCE, mobility=mobility, stage=STAGE
-            )
-            return found.best()
-        # Conditions are stated in the input's units.
-        goal = Mapped(
-            term, lambda x: x / unit, lambda slopes: slopes / unit, term.stiffness / unit**2
-        )
-        runs = Runs.starting(system, np.array([system.with_guides(unit * own) for own in starts]))
-        plan = Plan(len(starts), node_budget=0, steps=steps // ROUNDS, final_rounds=ROUNDS)
-        return race_and_finish(runs, goal, plan, job) / unit
+        return lowest(term, starts, system, job, unit=self.unit, steps=steps, stage=STAGE)
 
 
 def move_springs(roster: Roster, stiffness: Array, strength: float) -> Term:

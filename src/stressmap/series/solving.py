@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from numbers import Real
@@ -19,8 +19,10 @@ from ..constraining import Constraint
 from ..constraining.system import System, checked_constraints
 from ..errors import InputError, TooLargeError, counted, note
 from ..methods.core.task import Anchors
+from ..optimising.terms import Term
 from ..problem import Problem
 from ..problem.variants import RATIO
+from ..refining.clustered import ClusterSearch, checked_clusters, require_clusterable
 from ..refining.constrained import require_constrainable
 from ..refining.many import lay_out_many, naming
 from ..refining.pipeline import Model, Settings, checked
@@ -31,9 +33,10 @@ from ..runtime.progress import Callback
 from ..solving import Layout
 from ..solving.energy_function import usual_length
 from .arranging import Bodies, arranged, has_overlaps
+from .descent import move_springs
 from .everyone import by_step, everyone_of, note_on_absences
 from .roster import Roster
-from .search import PLANS, steadied
+from .search import ODDS_POWER, PLANS, steadied
 
 # The pairs of all steps are stored, and each step of a descent visits them all. So many take
 # minutes; benchmarks/series.py gives the times.
@@ -48,6 +51,8 @@ BYTES_PER_PAIR = 8
 COPIES_PER_RUN = 40
 # The share of the progress that the free layouts get.
 FREE_SHARE = 0.5
+# At a stability of 0.5. A stronger spring would keep a node from following its new cluster.
+CLUSTER_SPRING = 1.0
 STILL_OVERLAPS = (
     "no node may move at stability 1, so components that are joined at one step overlap at "
     "another; any lower stability keeps them apart"
@@ -69,6 +74,7 @@ def layout_series(
     scaling: Scaling = RATIO,
     ties: Ties = "primary",
     loss: Loss = "squared",
+    clusters: float = 0,
 ) -> list[Layout]:
     """Lay out a network or a matrix that changes, so that nodes move only as far as they must.
 
@@ -108,6 +114,8 @@ def layout_series(
         As in `layout`.
     loss : {"squared", "robust"}, default "squared"
         As in `layout`. Each step has outliers of its own.
+    clusters : float, default 0
+        As in `layout`. The clusters of all steps form together, from the series without them.
 
     Returns
     -------
@@ -149,6 +157,7 @@ def layout_series(
     """
     started = time.perf_counter()
     stability = checked_stability(stability)
+    clusters = checked_clusters(clusters)
     search = settings_of(dim, "auto", effort, None, seed)
     names, models = _steps(inputs, scaling, ties, loss)
     problems = [model.problem for model in models]
@@ -160,12 +169,15 @@ def layout_series(
         models, absences = _held(models, roster, names, search.dim, pinned, constraints)
         notes += absences
     models = [checked(model, search) for model in models]
+    if clusters:
+        require_clusterable(len(roster.nodes))
     with start_job(threads, progress, time_limit) as job:
         if not problems:
             return []
         places = [f"step {name!r}" for name in names]
         free = lay_out_many(models, places, search, job.part(FREE_SHARE))
-        results, overlaps = _together(free, roster, stability, search, job.part(1 - FREE_SHARE))
+        rest = job.part(1 - FREE_SHARE)
+        results, overlaps = _together(free, roster, stability, clusters, search, rest)
     notes += overlaps
     results = [
         replace(result, notes=model.notes + result.notes)
@@ -210,7 +222,12 @@ def _held(
 
 
 def _together(
-    free: list[Layout], roster: Roster, stability: float, search: Settings, job: Job
+    free: list[Layout],
+    roster: Roster,
+    stability: float,
+    clusters: float,
+    search: Settings,
+    job: Job,
 ) -> tuple[list[Layout], tuple[str, ...]]:
     """From the layout of each step alone to the series, and its note if components overlap."""
     problems = [result.problem for result in free]
@@ -221,11 +238,29 @@ def _together(
         systems = [System(own.constraints, own.problem, own.dim, own.pins) for own in free]
     rng = np.random.default_rng(search.seed)
     effort = search.effort
+    job = job.part(0.5) if clusters else job
     coords = steadied(free, systems, roster, stability, unit=unit, effort=effort, rng=rng, job=job)
+    if clusters:
+        held = systems if systems and any(system.families for system in systems) else None
+        descent = ClusterSearch(free, held, clusters, unit, effort, *_ties(roster, stability))
+        found, step_notes = descent.run(coords, job)
+        coords, clusters = (coords, 0) if found is None else (found, clusters)
+        free = [
+            replace(own, notes=own.notes + notes, clusters=clusters)
+            for own, notes in zip(free, step_notes, strict=True)
+        ]
     bodies = Bodies.of(problems, systems, roster)
     coords = arranged(coords, bodies, roster, still=stability == 1)
     overlaps = stability == 1 and has_overlaps(coords, bodies, roster)
     return _scored(free, unit * coords, roster, job.part(0)), (STILL_OVERLAPS,) * overlaps
+
+
+def _ties(roster: Roster, stability: float) -> tuple[Array | None, Callable[[Array], Term] | None]:
+    """What holds the steps together while their clusters form: shared places, or springs."""
+    if stability == 1:
+        return roster.nodes, None
+    strength = CLUSTER_SPRING * (stability / (1 - stability)) ** ODDS_POWER
+    return None, lambda sizes: move_springs(roster, sizes**-2, strength)
 
 
 def checked_stability(stability: Any) -> float:

@@ -83,6 +83,9 @@ class Layout(Stored, stored_as="layout"):
         them, and `details["kept_stress"]` is the stress of the others.
     outlier_rows : ndarray of shape (count, 2) or None
         The same pairs as row numbers. None for the squared loss.
+    clusters : float
+        The `clusters` that it was made with, or 0 for a map of the distances alone. Above 0,
+        `details["plain_stress"]` is the stress of the map that it started from.
 
     See Also
     --------
@@ -120,6 +123,7 @@ class Layout(Stored, stored_as="layout"):
     explained: Array | None = None
     constraints: tuple[Any, ...] = ()
     outlier_rows: Array | None = None
+    clusters: float = 0.0
 
     @property
     def outliers(self) -> tuple[tuple[Hashable, Hashable], ...]:
@@ -216,6 +220,7 @@ def check_follow_up(feature: str, result: Layout) -> None:
         "pins": result.pins is not None and not np.isnan(result.pins).all(),
         "constraints": bool(result.constraints),
         "the robust loss": result.outlier_rows is not None,
+        "clusters": result.clusters > 0,
     }
     features = [name for name in features_of(result.problem) if name != "secondary ties"]
     for message in support.check(feature, *features, *filter(has.get, has)):

@@ -27,6 +27,9 @@ from .result import Layout
 from .sums import Sums, pair_sums
 from .tasks import stacks
 
+# The setting that marks a map of another tool, whose units and aims are not known.
+FROM_COORDS = "from_coords"
+
 
 @dataclass(frozen=True)
 class Score:
@@ -162,11 +165,11 @@ def score(
     with start_job(threads, progress) as job:
         if not rescale:
             return measure(problem, points, job)
-        scale = _best_scale(problem, points, job.part(0.5))
+        scale = best_scale(problem, points, job.part(0.5))
         return measure(problem, points, job.part(0.5), scale=scale)
 
 
-def _best_scale(problem: Problem, coords: Array, job: Job) -> float:
+def best_scale(problem: Problem, coords: Array, job: Job) -> float:
     """The factor on the coordinates that gives the least energy."""
     # Another tool's units may be far from the input's, so start from a similar size.
     guess = problem.objective.source.extent / (np.abs(coords).max(initial=0) or 1)

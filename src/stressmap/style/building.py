@@ -83,6 +83,8 @@ def _axis_titles(result: Layout) -> list[str]:
         return []
     if result.explained is not None:
         return [f"PCoA{axis} ({share:.1%})" for axis, share in enumerate(result.explained, 1)]
+    if result.clusters:
+        return []
     name = "NMDS" if result.problem.scaling == "ordinal" else "MDS"
     return [f"{name}{axis + 1}" for axis in range(result.dim)]
 
@@ -97,6 +99,8 @@ def _caption(result: Layout) -> str:
 def stress_caption(result: Layout) -> str:
     about = "about " if result.estimated else ""
     warning = ", degenerate" if any(map(is_about_degeneracy, result.notes)) else ""
+    if result.clusters:
+        warning += ", gaps between clusters widened"
     if result.outliers and "kept_stress" in result.details:
         outliers = counted(len(result.outliers), "outlier")
         return f"stress {result.details['kept_stress']:.3f} without {outliers}{warning}"

@@ -79,6 +79,8 @@ def layout_facts(result: Layout) -> dict[str, Any]:
     if result.outlier_rows is not None:
         facts["loss"] = "robust"
         facts["outliers"] = [list(map(_json_label, pair)) for pair in result.outliers]
+    if result.clusters:
+        facts["clusters"] = result.clusters
     return facts | {
         "details": dict(result.details),
         "settings": dict(result.settings),

@@ -68,6 +68,7 @@ def series(
     scaling: flags.Scaling = None,
     ties: flags.Ties = None,
     loss: flags.Loss = "squared",
+    clusters: flags.Clusters = 0,
     pin: flags.Pin = None,
     quiet: flags.Quiet = False,
 ) -> None:
@@ -93,6 +94,7 @@ def series(
             "scaling": scaling or "ratio",
             "ties": ties or "primary",
             "loss": loss,
+            "clusters": clusters,
             "pinned": pin,
         }
         run_series(

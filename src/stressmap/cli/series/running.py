@@ -23,7 +23,7 @@ from ..figures.parsing import figsize_in_inches, style_options
 from ..interrupts import watching
 from ..layout_command import reading_flags
 from ..reporting import Report
-from ..summary import describe_outliers, describe_reading
+from ..summary import describe_outliers, describe_reading, neighbour_facts
 
 # The keywords of `write_series` that `StyleOptions` holds.
 STYLE = (
@@ -67,7 +67,7 @@ def run_series(
     constraints = chosen_constraints(flags, problems[largest])
     with watching(report) as watcher:
         results = layout_series(problems, constraints=constraints, progress=watcher, **settings)
-    _describe(results, report)
+    _describe(results, report, settings["threads"])
     write_each(paths, partial(write_series, results, **looks), report)
     if not paths:
         write_series(results, STANDARD_OUTPUT)
@@ -107,7 +107,7 @@ def _check_pictures(
     check_series_options(problems, options, dim)
 
 
-def _describe(results: list[Layout], report: Report) -> None:
+def _describe(results: list[Layout], report: Report, threads: int | None) -> None:
     first = results[0]
     report.say(f"stability {first.settings['stability']:g}, {first.dim}-D, {first.seconds:.2f} s")
     stresses = [result.stress for result in results]
@@ -117,6 +117,9 @@ def _describe(results: list[Layout], report: Report) -> None:
         f"stress {min(stresses):.3g} to {max(stresses):.3g}; energy {energy:.6g} in all, "
         f"against {free:.6g} for separate layouts"
     )
+    if first.clusters:
+        shares = [neighbour_facts(result, threads)["kept_neighbours"] for result in results]
+        report.say(f"about {np.nanmean(shares):.0%} of the nearest neighbours are kept")
     for result in results:
         if result.outliers:
             said = describe_outliers(result, result.details["kept_stress"])

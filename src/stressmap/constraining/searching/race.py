@@ -11,8 +11,9 @@ from ...arrays import Array
 from ...methods.core.procrustes import superimposed
 from ...methods.wrappers.anchored import MOST_MOVEMENT
 from ...methods.wrappers.starts import LEAST_GIVEN
+from ...optimising.lbfgs import minimise
 from ...optimising.search import pressed, race
-from ...optimising.terms import Term
+from ...optimising.terms import Mapped, Term
 from ...runtime.job import Job
 from ..descent import Runs, descend
 from ..meeting import fitted_guides, meet_from_any, refusal, unmet_bodies
@@ -88,6 +89,37 @@ def search(
     if is_unmet.any():
         raise refusal(system, points)
     return points
+
+
+def lowest(
+    term: Term,
+    starts: Array,
+    system: System | None,
+    job: Job,
+    *,
+    unit: float,
+    steps: int,
+    stage: str,
+    rounds: int = 10,
+) -> Array:
+    """The best (dim, points) that any start leads to, with the guides of any conditions.
+
+    Positions are in multiples of `unit`. Under conditions, the steps are spread over the rounds.
+    """
+    mobility = 1 / term.stiffness
+    if system is not None:
+        starts = system.pinned(unit * starts) / unit
+        mobility = np.isnan(system.pins) * mobility
+    if system is None or not system.families:
+        found = minimise(
+            term, starts, job, steps=steps, tolerance=2e-6, mobility=mobility, stage=stage
+        )
+        return found.best()
+    # Conditions are stated in the input's units.
+    goal = Mapped(term, lambda x: x / unit, lambda slopes: slopes / unit, term.stiffness / unit**2)
+    runs = Runs.starting(system, np.array([system.with_guides(unit * own) for own in starts]))
+    plan = Plan(len(starts), node_budget=0, steps=steps // rounds, final_rounds=rounds)
+    return race_and_finish(runs, goal, plan, job) / unit
 
 
 def race_and_finish(runs: Runs, goal: Term, plan: Plan, job: Job) -> Array:

@@ -1,0 +1,167 @@
+"""The parts of a map that shows clusters, each against a plain computation on all pairs."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from helpers import cloud, distances_of
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.sparse import csr_array
+from scipy.spatial.distance import cdist, squareform
+
+import stressmap as sm
+from stressmap.clustering import nearest
+from stressmap.clustering.affinities import affinities, neighbour_count
+from stressmap.clustering.components import rank_images
+from stressmap.clustering.repulsion import repulsion
+from stressmap.clustering.terms import LANDMARKS, LandmarkStress, NearPairs, NeighbourEnergy
+from stressmap.kernels.shared_neighbours import shared_neighbours
+from stressmap.optimising.momentum import descend_with_momentum
+from stressmap.optimising.terms import Springs
+from stressmap.runtime.job import start_job
+
+
+@pytest.fixture
+def job():
+    with start_job() as job:
+        yield job
+
+
+def all_pairs_repulsion(points):
+    closeness = 1 / (1 + cdist(points.T, points.T) ** 2)
+    pushes = ((points[:, :, None] - points[:, None]) * closeness**2).sum(axis=2)
+    return closeness.sum(axis=1) - 1, pushes
+
+
+@given(st.lists(st.integers(1, 150), min_size=1, max_size=4), st.integers(2, 3), st.integers(0, 9))
+def test_the_exact_repulsion_is_the_sum_over_the_pairs_of_each_group(sizes, dim, seed):
+    bounds = np.append(0, np.cumsum(sizes))
+    points = 3 * cloud(dim, bounds[-1], seed)
+    points = (points.round() * (seed > 0) if seed < 3 else points).astype(np.float32)
+    with start_job() as job:
+        found = repulsion(points, bounds, job, angle=0)
+    expected = [all_pairs_repulsion(own) for own in np.split(points, bounds[1:-1], axis=1)]
+    for ours, theirs in zip(found, zip(*expected, strict=True), strict=True):
+        assert_allclose(ours, np.concatenate(theirs, axis=-1), rtol=1e-4, atol=1e-4)
+
+
+def test_the_approximate_repulsion_gets_nearer_as_the_angle_shrinks(job):
+    points = (cloud(2, 3000) + 15 * cloud(2, 30, seed=1).repeat(100, axis=1)).astype(np.float32)
+    closeness, pushes = all_pairs_repulsion(points)
+    errors = []
+    for angle in 1.2, 0.4:
+        found = repulsion(points, np.array([0, 3000]), job, angle=angle)
+        errors.append(np.linalg.norm(found.pushes - pushes) / np.linalg.norm(pushes))
+        assert found.closeness.sum() == pytest.approx(closeness.sum(), rel=0.02)
+    assert 0.08 > errors[0] > 3 * errors[1] > 1e-4
+
+
+def test_the_neighbour_energy_is_the_divergence_of_t_sne(job):
+    from sklearn.manifold._t_sne import _kl_divergence
+
+    weights = np.random.default_rng(0).random(50 * 49 // 2) ** 8
+    weights /= 2 * weights.sum()
+    points = 3 * cloud(50, 2)
+    divergence, gradient = _kl_divergence(points.ravel(), weights, 1, 50, 2)
+    near = NearPairs(csr_array(50 * squareform(weights)), np.array([0, 50]))
+    term = NeighbourEnergy(near, exaggeration=1, exact=True)
+    values, gradients = term.evaluate(points.T[None], np.ones(1, bool), job)
+    assert values[0] == pytest.approx(25 * divergence, rel=1e-4)
+    assert_allclose(gradients[0].T.ravel(), 25 * gradient, atol=1e-5)
+
+
+def test_the_landmark_stress_is_the_mean_error_against_the_first_of_each_group(job):
+    bounds = np.array([0, 5, 6, 4100])
+    points, fixed = cloud(4100, 2), cloud(4100, 2, seed=1)
+    targets = np.full((4100, LANDMARKS), -1, np.float32)
+    expected = 0
+    for own in np.split(np.arange(4100), bounds[1:-1]):
+        drawn = cdist(points[own], fixed[own[:LANDMARKS]])
+        targets[own, : drawn.shape[1]] = given = abs(cloud(*drawn.shape))
+        expected += ((drawn - given) ** 2).mean(axis=1).sum()
+    term = LandmarkStress(targets, bounds, fixed.T)
+    assert term.values(points.T[None], job)[0] == pytest.approx(expected, rel=1e-5)
+
+
+@given(st.integers(2, 30), st.integers(0, 99))
+def test_shared_neighbours_are_entries_of_the_square(n, seed):
+    dense = np.triu(np.maximum(cloud(n, n, seed), 0), 1)
+    dense += dense.T
+    matrix = csr_array(dense)
+    found = shared_neighbours(matrix.indptr, matrix.indices, matrix.data)
+    assert_allclose(found, (dense @ dense)[dense > 0])
+
+
+def test_an_affinity_is_a_strength_times_a_squared_cosine(job):
+    graph = nx.les_miserables_graph()
+    graph.remove_node("Valjean")
+    graph = graph.subgraph(max(nx.connected_components(graph), key=len))
+    strengths = nx.to_numpy_array(graph)
+    closed = strengths + np.diag(strengths.max(axis=1))
+    expected = strengths * (1 - cdist(closed, closed, "cosine")) ** 2
+    expected /= expected.sum(axis=1, keepdims=True)
+    source = sm.Problem.from_graph(graph, strength="weight").objective.source
+    found = affinities(source, np.random.default_rng(0), job)
+    assert_allclose(found.toarray(), (expected + expected.T) / 2, atol=1e-12)
+
+
+def test_a_dense_graph_keeps_only_its_strongest_affinities(job):
+    source = sm.Problem.from_graph(nx.complete_graph(200)).objective.source
+    assert affinities(source, np.random.default_rng(0), job).nnz <= 200 * 60
+
+
+def test_the_number_of_neighbours():
+    assert [neighbour_count(n) for n in (12, 100, 2500, 10**6)] == [3, 10, 20, 30]
+
+
+@pytest.mark.parametrize("known", [1, 0.5, 0.05, None])
+def test_near_pairs_are_the_nearest_known_ones(known, job):
+    distances = distances_of(cloud(300))
+    if known is None:
+        problem = sm.Problem.from_points(cloud(300))
+    else:
+        is_unknown = squareform(np.random.default_rng(0).random(300 * 299 // 2) > known)
+        distances[is_unknown] = np.nan
+        problem = sm.Problem.from_distances(distances)
+    limits = np.sort(np.nan_to_num(distances, nan=np.inf), axis=1)[:, 12:13]
+    expected = (distances <= limits) & (distances > 0)
+    found = nearest.near_pairs(problem.objective.source, 12, np.random.default_rng(0), job)
+    assert np.array_equal(found.toarray(), expected | expected.T)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cityblock"])
+def test_cells_find_nearly_all_neighbours_among_far_fewer_pairs(metric, job, monkeypatch):
+    monkeypatch.setattr(nearest, "CELL_SIZE", 16)
+    monkeypatch.setattr(nearest, "MOST_COMPARED", 400)  # so that the centres are cut into cells too
+    offered = []
+    offer = nearest.Nearest.offer
+    monkeypatch.setattr(
+        nearest.Nearest, "offer", lambda *given: (offered.append(given[3].size), offer(*given))
+    )
+    points = cloud(8000, 6)
+    source = sm.Problem.from_points(points, metric).objective.source
+    found = nearest.nearest_items(source, 11, np.random.default_rng(0), job)
+    distances = cdist(points[:300], points, metric)
+    pairs = zip(distances.argsort(axis=1)[:, :11], found.items, strict=False)
+    assert np.mean([np.isin(*pair) for pair in pairs]) > 0.99
+    assert_allclose(found.distances[:300], np.take_along_axis(distances, found.items[:300], 1))
+    assert (np.diff(np.sort(found.items)) > 0).all()
+    assert sum(offered) < 0.25 * 8000**2
+
+
+def test_rank_images_share_ties_and_leave_unknown_pairs():
+    distances = np.array([[9.0, 2, -1], [2, 1, 5]])
+    drawn = np.array([[10.0, 50, 7], [20, 40, 30]])
+    assert rank_images(distances, drawn).tolist() == [[50, 25, 7], [25, 10, 40]]
+
+
+def test_momentum_follows_a_term_that_changes_and_holds_what_is_not_free(job):
+    def term_at(progress, _):
+        return Springs(np.array([1.0, 100, 0.01]), rest=-5 if progress < 0.3 else 2)
+
+    is_free = np.array([[True, True, True], [True, False, True]])
+    found = descend_with_momentum(
+        term_at, np.zeros((2, 3)), job, steps=300, stage="", is_free=is_free
+    )
+    assert_allclose(found, 2 * is_free, atol=1e-3)
