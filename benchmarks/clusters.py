@@ -34,7 +34,7 @@ import stressmap as sm
 HERE = Path(__file__).parent
 SHARED = HERE.parents[1] / "shared" / "clusters"
 PUBLIC = "caltech", "rice", "amherst", "pages", "deezer", "digits", "banking"
-# The backbone layout stores all pairs, and takes hours above this size.
+# The backbone layout takes minutes at this size.
 MOST_FOR_BACKBONE = 2500
 
 

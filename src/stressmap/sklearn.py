@@ -27,7 +27,7 @@ from .methods.counted import CountedPolish
 from .problem import Problem
 from .problem.features import BY_PRODUCTS, OTHER_NAMES
 from .problem.variants import without_weights
-from .refining.clustered import STEPS
+from .refining.clustered import step_count
 from .runtime.cores import usable_cores
 from .solving import Layout, score
 
@@ -243,7 +243,9 @@ class MDS(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         self.layout_ = result
         self._scale = 1.0 if is_metric else _unit_disparities(result)
         self.embedding_ = self._scale * result.coords
-        self.n_iter_ = STEPS[self.effort] if result.clusters else method.steps_taken
+        self.n_iter_ = method.steps_taken
+        if result.clusters:
+            self.n_iter_ = step_count(self.effort, problem.objective.largest)
         self._n_features_out = dim
         normalizes = self.normalized_stress
         if normalizes == "auto":

@@ -12,9 +12,6 @@ from ..kernels.shared_neighbours import shared_neighbours
 from ..runtime.job import Job
 from .nearest import largest_in_rows, near_pairs
 
-# In noise, the smoothest function varies up to about this many times less than a linear one does.
-# Groups that stand apart give over 3 (benchmarks/clusters.py noise).
-NOISE_RATIO = 2.5
 # A graph lies in a few dimensions if a linear function varies less than this across its edges. A
 # random graph of any other kind needs no test, since it comes out as an even cloud.
 SPATIAL_VARIATION = 0.05
@@ -58,32 +55,49 @@ def _strengths(graph: Any) -> Any:
 
 
 def is_like_noise(weights: Any, distances: Array, *, is_graph: bool) -> bool:
-    """Whether no function is much smoother across the near pairs than the best linear one.
+    """Whether no function is much smoother across the near pairs than the principal axes.
 
-    In a cloud with one peak, a principal axis is about as smooth as a function can be (Kannan,
-    Lovasz and Simonovits, 1995). Between clusters, a step is far smoother. `distances` are from all
-    items to a few, and the linear functions come from their squares as in classical scaling.
+    In a cloud with one peak, a linear function is about as smooth as any can be, as Kannan, Lovasz
+    and Simonovits conjectured. Between clusters, a step is far smoother. `distances` are from all
+    items to a few.
     """
-    degrees = weights.sum(axis=1)
-    shares = degrees / degrees.sum()
-    sample = distances[:: len(distances) // 2000 + 1].astype(np.float64) ** 2
+    axes = _principal_axes(distances)
+    if not axes.size:  # all distances are equal
+        return True
+    # In a bell-shaped cloud the near pairs of the tails are long, which ranks make up for.
+    plain = np.column_stack((axes, axes[:, :2].argsort(axis=0).argsort(axis=0) / len(axes)))
+    variation = _least_variation(weights, [plain])
+    if is_graph and variation > SPATIAL_VARIATION:
+        return False
+    steps = [np.tanh(4 * (axes[:, :2] - middle)) for middle in (-1, -0.5, 0, 0.5, 1)]
+    smoothed = [axes]
+    for _ in range(6):
+        smoothed.append(weights @ smoothed[-1] / weights.sum(axis=1)[:, None])
+    # The limits lie just above what noise reaches (benchmarks/clusters.py noise).
+    chance = 5 / np.sqrt(len(axes))
+    has_gap = variation > (1.1 + chance) * _least_variation(weights, [plain, *steps])
+    limit = 2.5 if is_graph else 1.7  # smoothing also takes the roughness out of counts of hops
+    has_parts = variation > (limit + 2 * chance) * _least_variation(weights, [plain, *smoothed[1:]])
+    return not (has_gap or has_parts)
+
+
+def _principal_axes(distances: Array, most: int = 4) -> Array:
+    """Standardised coordinates from the squared distances, as in classical scaling."""
+    sample = distances[:: len(distances) // 1000 + 1].astype(np.float64) ** 2
     sample -= sample.mean(axis=0)
     sample -= sample.mean(axis=1, keepdims=True)
-    _, sizes, directions = np.linalg.svd(sample, full_matrices=False)
-    directions = directions[sizes > 1e-4 * sizes[0]][:4]
-    if not len(directions):  # all distances are equal
-        return True
-    functions = [distances**2 @ directions.T.astype(distances.dtype)]
-    for _ in range(2):
-        functions.append(weights @ functions[-1] / degrees[:, None])
+    variances, directions = np.linalg.eigh(sample.T @ sample)
+    directions = directions[:, variances > 1e-8 * variances[-1]][:, ::-1][:, :most]
+    axes = (distances**2 @ directions.astype(np.float32)).astype(np.float64)
+    return (axes - axes.mean(axis=0)) / axes.std(axis=0)
 
-    def least_variation(columns: Array) -> float:
-        roots = np.sqrt(degrees)[:, None]
-        basis, sizes, _ = np.linalg.svd((columns - shares @ columns) * roots, full_matrices=False)
-        basis = basis[:, sizes > 1e-9 * sizes[0]] / roots
-        return max(1 - float(np.linalg.eigvalsh(basis.T @ (weights @ basis))[-1]), 1e-12)
 
-    linear = least_variation(functions[0])
-    if is_graph and linear > SPATIAL_VARIATION:
-        return False
-    return linear < NOISE_RATIO * least_variation(np.hstack(functions))
+def _least_variation(weights: Any, functions: list[Array]) -> float:
+    """The least Rayleigh quotient of the normalised Laplacian, over all sums of these columns."""
+    degrees = weights.sum(axis=1)
+    columns = np.hstack(functions)
+    columns -= degrees @ columns / degrees.sum()
+    sizes, mixes = np.linalg.eigh(columns.T * degrees @ columns)
+    is_kept = sizes > 1e-11 * sizes[-1]
+    basis = columns @ (mixes[:, is_kept] / np.sqrt(sizes[is_kept]))
+    return max(1 - float(np.linalg.eigvalsh(basis.T @ (weights @ basis))[-1]), 1e-9)

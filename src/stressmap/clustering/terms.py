@@ -20,7 +20,7 @@ from ..runtime.job import Job
 from .repulsion import repulsion
 
 # The first points of each group, against which the distances of all are measured.
-LANDMARKS = 64
+LANDMARKS = 128
 # The opening angle of the approximate repulsion.
 ANGLE = 1.2
 

@@ -35,7 +35,7 @@ BYTES_PER_ITEM = 5000
 STAGE = "clusters"
 LIKE_NOISE = (
     "these distances show no more sign of clusters than noise does, so any clumps and gaps on this "
-    "map may mean nothing; the plain map has none that the input lacks"
+    "map may mean nothing"
 )
 TOO_FEW = f"fewer than {FEWEST_CLUSTERED} distinct, connected items have no clusters to show"
 STOPPED = "the layout was stopped before its clusters had formed"
@@ -55,10 +55,15 @@ def require_clusterable(n: int) -> None:
     memory.require(BYTES_PER_ITEM * n, f"showing the clusters of {n:,} items")
 
 
+def step_count(effort: str, n: int) -> int:
+    """The pieces of a large cluster take longer to find each other."""
+    return round(STEPS[effort] * np.clip((n / 10_000) ** 0.3, 1, 1.6))
+
+
 def starting_method(method: Method, problem: Problem) -> Method:
     is_large = problem.objective.largest > LARGEST_UNSAMPLED
     if type(method) is Auto and is_large and not problem.objective.source.has_missing:
-        return SparseSGD(level="normal" if method.effort == "best" else "fast")
+        return SparseSGD(level="normal") if method.effort == "best" else SparseSGD(5, level="fast")
     return method
 
 
@@ -153,7 +158,7 @@ class ClusterSearch:
             means = np.array([np.bincount(places, axis) for axis in moved]) / np.bincount(places)
             return np.where(is_free, means, x)
 
-        steps = STEPS[self.effort]
+        steps = step_count(self.effort, max(own.problem.objective.largest for own in self.plain))
         job = job.part(1 if self.systems is None else 0.5)
         x = descend_with_momentum(
             term_at, start, job, steps=steps, stage=STAGE, is_free=is_free, settle=in_plain_frame
