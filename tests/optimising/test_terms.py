@@ -88,6 +88,11 @@ def with_clusters(job):
     return energy.at(0.5, cloud(3, 106, seed=1), exact=True), (1, 3, 106)
 
 
+def fragments(job):
+    graph = nx.disjoint_union_all(map(nx.path_graph, (2, 2, 3, 5)))
+    return EnergyFunction(sm.Problem.from_graph(graph, **WEIGHTED), 2, job, unit=3)
+
+
 def of_nodes(term, dim=2):
     return term, (2, dim, N)
 
@@ -101,7 +106,7 @@ CASES = {
     "first points": lambda job: (terms.on_first(SPRINGS, N, N + 3), (2, 2, N + 3)),
     "shared points": lambda job: (terms.on_shared(SPRINGS, np.arange(N) % 5), (2, 2, 5)),
     "side by side": lambda job: (
-        terms.SideBySide([SPRINGS, terms.Scaled(2, SPRINGS)], [slice(N), slice(N, None)]),
+        EnergyFunction.side_by_side([fragments(job), EnergyFunction(TIED, 2, job, unit=2)], job),
         (2, 2, 2 * N),
     ),
     "stress": lambda job: of_nodes(Stress(task_of(TIED), job)),
@@ -204,8 +209,8 @@ def test_moves_keep_the_best_and_end_when_patience_does():
     tried = []
     start = Minima(np.array([10.0]), np.array([10.0]))
     moves = [11, 8, 9, 7.9999, 1]
-    assert improve(start, moves, attempt, patience=2, is_done=lambda _: False) == 7.9999
-    assert tried == moves[:4]
+    assert improve(start, moves, attempt, patience=3, is_done=lambda _: False) == 7.9999
+    assert tried == [11, 8, 8, 9, 7.9999]
     assert improve(start, moves, attempt, patience=9, is_done=lambda x: x[0] == 8) == 8
 
 
@@ -213,3 +218,16 @@ def test_mirroring():
     coords = np.array([[0.0, 3, 5], [1, 1, 2]])
     found = mirrored(coords, np.array([False, True, True]), np.ones((2, 1)), np.array([[2.0], [0]]))
     assert found.tolist() == [[0, -1, -3], [1, 1, 2]]
+
+
+def test_tiny_components_in_one_list_have_the_energy_of_the_problem():
+    graph = nx.disjoint_union_all(map(nx.path_graph, (2, 2, 3, 5)))
+    problem = sm.Problem.from_graph(graph, **WEIGHTED)
+    coords = cloud(N, 2)
+    with start_job() as job:
+        both = EnergyFunction.side_by_side([fragments(job)] * 2, job)
+        x = np.tile(coords.T, 2)[None] / 3
+        assert 3 * both.values(x, job)[0] == pytest.approx(2 * sm.energy(problem, coords))
+        by_component = both.by_component(x, job)[0]
+    assert_allclose(by_component[:4], by_component[4:])
+    assert 3 * by_component[:4].sum() == pytest.approx(sm.energy(problem, coords))

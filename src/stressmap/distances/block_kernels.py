@@ -7,6 +7,7 @@ from numba import uint64
 
 from ..arrays import Array
 from ..kernels.jit import lean_kernel
+from ..kernels.lanes import WIDTH, absolute, load, splat, store, whole_lanes
 
 # Below this share of the squared norms, subtracting the product has cancelled four digits. A higher
 # share keeps more digits, and computes more pairs a second time.
@@ -19,7 +20,10 @@ def named_distances(first: Array, second: Array, metric: Any, **options: Any) ->
     from scipy.spatial.distance import cdist
 
     if metric == "ruzicka":
-        return ruzicka_from_bray(cdist(first, second, "braycurtis"))
+        return ruzicka_from_bray(named_distances(first, second, "braycurtis"))
+    # A small block would not repay the wait for a kernel.
+    if metric == "braycurtis" and not options and len(first) * second.size >= 2**22:
+        return _bray_curtis(first, second)
     if metric == "mean-canberra":
         both_zero = (first == 0).astype(np.float64) @ (second == 0).T
         return cdist(first, second, "canberra") / np.maximum(first.shape[1] - both_zero, 1)
@@ -29,6 +33,32 @@ def named_distances(first: Array, second: Array, metric: Any, **options: Any) ->
 def ruzicka_from_bray(bray: Array) -> Array:
     with np.errstate(invalid="ignore"):  # negative values can make Bray-Curtis infinite
         return 2 * bray / (1 + bray)
+
+
+def _bray_curtis(first: Array, second: Array) -> Array:
+    """It adds the features up in the same order as SciPy, but for several columns at a time."""
+    padded = np.ones((whole_lanes(len(second)), second.shape[1]))
+    padded[: len(second)] = second
+    strips = padded.reshape(-1, WIDTH, second.shape[1]).swapaxes(1, 2).copy()
+    differences, sums = np.empty((2, len(first), len(padded)))
+    _add_differences(np.ascontiguousarray(first, np.float64), strips, differences, sums)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return differences[:, : len(second)] / sums[:, : len(second)]
+
+
+@lean_kernel
+def _add_differences(rows: Array, strips: Array, differences: Array, sums: Array) -> None:
+    """`strips` is (count, features, WIDTH). The last two are (rows, count * WIDTH), out."""
+    count, features, _ = strips.shape
+    for strip in range(count):
+        for row in range(len(rows)):
+            apart = together = splat(np.float64, 0)
+            for feature in range(features):
+                values = load(strips, (strip * features + feature) * WIDTH)
+                apart += absolute(values - rows[row, feature])
+                together += absolute(values + rows[row, feature])
+            store(differences, (row * count + strip) * WIDTH, apart)
+            store(sums, (row * count + strip) * WIDTH, together)
 
 
 @lean_kernel

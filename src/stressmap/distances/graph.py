@@ -1,6 +1,6 @@
 """Shortest-path distances of an undirected graph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..arrays import Array, chunks, rows_of_lists, with_narrow_indices
+from ..kernels.contraction import SOURCES, Hierarchy, hierarchy_of
 from ..kernels.lanes import whole_lanes
 from ..kernels.scattered import hops_from, lengths_from
 from ..runtime.job import Job
@@ -46,6 +47,8 @@ MOST_TILE_ROWS = 16
 SHALLOW_SPEEDUP = 3
 # About how many breadth-first searches one by Dijkstra's algorithm costs.
 DIJKSTRA_COST = 16
+# A smaller graph would not repay compiling for a hierarchy, and a larger one is slow to contract.
+CONTRACTED = range(3000, 300_000)
 # Two numbers are sorted as one, with the second in these bits. That is far quicker than argsort.
 LOW_BITS = 2**32 - 1
 
@@ -79,6 +82,7 @@ class GraphSource(Source, stored_as="graph"):
     indptr: Array
     indices: Array
     lengths: Array | None
+    hierarchy: Hierarchy | None = None
 
     def __post_init__(self) -> None:
         self.n = len(self.indptr) - 1
@@ -125,7 +129,21 @@ class GraphSource(Source, stored_as="graph"):
         matrix = csr_array((lengths, part.indices, part.indptr), shape=(part.n, part.n))
         return with_narrow_indices(matrix)
 
+    def in_memory(self) -> "GraphSource":
+        """With a contraction hierarchy, if that repays the wait for it."""
+        is_worthwhile = self.n in CONTRACTED and self.extent < 1e250
+        if (
+            self.in_hops
+            or self.hierarchy is not None
+            or not is_worthwhile
+            or self.components().any()
+        ):
+            return self
+        return replace(self, hierarchy=hierarchy_of(self.adjacency(np.arange(self.n))))
+
     def batches(self) -> list[Array]:
+        if self.hierarchy is not None:
+            return chunks(np.arange(self.n), SOURCES)
         size = BATCH if self.in_hops else DIJKSTRA_LANES
         order = np.empty(self.n, np.int64)
         # From the rim inward, so that no scattered nodes are left over for the last batches.
@@ -136,6 +154,8 @@ class GraphSource(Source, stored_as="graph"):
         return chunks(order, size)
 
     def rows(self, nodes: Array) -> Block:
+        if self.hierarchy is not None:
+            return Block(self.hierarchy.rows(nodes))
         if self.lengths is None:
             hops: Array = np.zeros((len(nodes), self.n), hop_type(self.n))
             if not self._sweep_hops(nodes, hops):
@@ -160,7 +180,9 @@ class GraphSource(Source, stored_as="graph"):
         return bool(sweep_hops(self.indptr, self.indices, nodes, most_visits, table, scratch, out))
 
     def tile(self, nodes: Array, span: slice) -> Block:
-        if self.lengths is not None:
+        if self.hierarchy is not None:
+            rows = self.hierarchy.rows(nodes)
+        elif self.lengths is not None:
             rows = np.full((len(nodes), self.n), np.inf)
             for node, row in zip(nodes, rows, strict=True):
                 lengths_from(self.indptr, self.indices, self.lengths, node, row)
@@ -178,6 +200,8 @@ class GraphSource(Source, stored_as="graph"):
 
     @property
     def tile_shape(self) -> tuple[int, int]:
+        if self.hierarchy is not None:
+            return SOURCES, self.n
         if self.is_shallow:
             return BATCH, self.n
         return int(np.clip(TILE_WORK // self.search_work, 1, MOST_TILE_ROWS)), self.n
@@ -190,7 +214,7 @@ class GraphSource(Source, stored_as="graph"):
     def search_work(self) -> int:
         """For one row of a tile, in steps of a plain breadth-first search."""
         size = self.n + len(self.indices)
-        if self.is_shallow:
+        if self.is_shallow or self.hierarchy is not None:
             return size // SHALLOW_SPEEDUP
         return size if self.in_hops else DIJKSTRA_COST * size
 

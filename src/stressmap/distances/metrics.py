@@ -78,6 +78,8 @@ class NamedMetric(Stored, stored_as="named metric"):
 
     def _block(self, points: Array, columns: Array, rows: Array | None) -> Array:
         block = named_distances(points, self.points[columns], self.name, **self.options)
+        if 0 <= block.min(initial=0) <= block.max(initial=0) < np.inf:
+            return block
         for row, column in np.argwhere(~((block >= 0) & (block < np.inf))):
             if not np.array_equal(points[row], self.points[columns[column]]):
                 first = (

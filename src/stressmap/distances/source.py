@@ -151,12 +151,12 @@ class Source(ABC, Stored):
         half = self.n // 2
 
         def following(rows: Array) -> Array:
-            wrapped = np.empty((len(nodes), self.n + half), rows.dtype)
-            np.concatenate((rows, rows[:, :half]), axis=1, out=wrapped)
-            per_row, per_cell = wrapped.strides
-            shape = len(nodes), self.n + 1, half
-            windows = np.ndarray(shape, rows.dtype, wrapped.data, 0, (per_row, per_cell, per_cell))
-            return windows[np.arange(len(nodes)), nodes + 1]
+            out = np.empty((len(nodes), half), rows.dtype)
+            for node, row, own in zip(nodes.tolist(), rows, out, strict=True):
+                straight = row[node + 1 : node + 1 + half]
+                own[: len(straight)] = straight
+                own[len(straight) :] = row[: half - len(straight)]
+            return out
 
         distances, factors = self.rows(nodes)
         return Block(following(distances), None if factors is None else following(factors))

@@ -65,6 +65,12 @@ def _operands(context: Any, builder: Any, signature: Any, arguments: Any) -> lis
     return [_as_lanes(context, builder, *pair, signature.return_type) for pair in pairs]
 
 
+def _function(builder: Any, name: str, vector: Any, kind: Lanes) -> Any:
+    """LLVM's function of this name, from lanes to lanes."""
+    name = f"llvm.{name}.v{WIDTH}f{kind.real.bitwidth}"
+    return cgutils.get_or_insert_function(builder.module, ir.FunctionType(vector, [vector]), name)
+
+
 def _lesser(builder: Any, first: Any, second: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", first, second), first, second)
 
@@ -147,12 +153,18 @@ def inverse_sqrt(_: Any, values: Any) -> Any:
 
     def build(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
         vector = arguments[0].type
-        name = f"llvm.sqrt.v{WIDTH}f{values.real.bitwidth}"
-        sqrt = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(vector, [vector]), name
+        root = builder.call(
+            _function(builder, "sqrt", vector, values), arguments, fastmath=("fast",)
         )
-        root = builder.call(sqrt, arguments, fastmath=("fast",))
         return builder.fdiv(vector([1.0] * WIDTH), root, flags=("fast",))
+
+    return values(values), build
+
+
+@intrinsic
+def absolute(_: Any, values: Any) -> Any:
+    def build(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        return builder.call(_function(builder, "fabs", arguments[0].type, values), arguments)
 
     return values(values), build
 

@@ -37,17 +37,24 @@ def improve(
     *,
     patience: int,
     is_done: Callable[[Array], bool],
+    most_repeats: int = 6,
 ) -> Array:
-    """Attempt each move on the best layout so far, until `patience` in a row gain nothing."""
+    """Attempt each move on the best layout so far, until `patience` in a row gain nothing.
+
+    A move that gains is repeated at once, a few times at most.
+    """
     idle_rounds = 0
     for move in moves:
-        if idle_rounds >= patience or is_done(best.coords):
-            break
-        trial = attempt(move, best.coords)
-        has_gained = trial.energies[0] < (1 - LEAST_GAIN) * best.energies[0]
-        idle_rounds = 0 if has_gained else idle_rounds + 1
-        if trial.energies[0] < best.energies[0]:
-            best = trial
+        for _ in range(most_repeats):
+            if idle_rounds >= patience or is_done(best.coords):
+                return best.coords
+            trial = attempt(move, best.coords)
+            has_gained = trial.energies[0] < (1 - LEAST_GAIN) * best.energies[0]
+            idle_rounds = 0 if has_gained else idle_rounds + 1
+            if trial.energies[0] < best.energies[0]:
+                best = trial
+            if not has_gained:
+                break
     return best.coords
 
 
@@ -58,13 +65,13 @@ def mirrored(coords: Array, inside: Array, centres: Array, normals: Array) -> Ar
     return coords - 2 * inside * heights * normals
 
 
-def pressed(term: Term, dim: int, pressure: float) -> Term:
-    """The term in `dim` + 1 axes, with springs of this share of its stiffness on the last.
+def pressed(term: Term, dim: int, pressure: float, extra: int = 1) -> Term:
+    """The term in `dim` + `extra` axes, with springs of this share of its stiffness on the extra.
 
-    Along that axis nodes can pass each other. The springs are left out of the stiffness, since they
-    are weak until the axis is nearly gone.
+    Along those, nodes can pass each other. The springs are left out of the stiffness, since they
+    are weak until the axes are nearly gone.
     """
-    is_extra = np.arange(dim + 1)[:, None] == dim
+    is_extra = np.arange(dim + extra)[:, None] >= dim
     total = Sum(term, Springs(pressure * term.stiffness * is_extra))
     total.stiffness = term.stiffness
     return total

@@ -1,7 +1,7 @@
 """The terms that an energy is made of, and the ways to combine them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -101,22 +101,6 @@ def on_shared(term: Term, places: Array) -> Mapped:
         return _times(summing, values)
 
     return Mapped(term, lambda x: x[:, :, places], summed, summed(term.stiffness))
-
-
-class SideBySide(Term):
-    """Terms of separate spans of the points, which threads evaluate at the same time."""
-
-    def __init__(self, terms: Sequence[Term], spans: Sequence[slice]) -> None:
-        self.parts = list(zip(terms, spans, strict=True))
-        self.stiffness = np.concatenate([term.stiffness for term in terms])
-
-    def evaluate(self, x: Array, active: Array, job: Job) -> tuple[Array, Array]:
-        def of_part(part: tuple[Term, slice]) -> tuple[Array, Array]:
-            term, span = part
-            return term.evaluate(x[:, :, span], active, job)
-
-        values, gradients = zip(*job.map(of_part, self.parts), strict=True)
-        return np.sum(values, axis=0), np.concatenate(gradients, axis=2)
 
 
 class Springs(Term):

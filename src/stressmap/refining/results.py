@@ -8,7 +8,6 @@ from ..arrays import Array
 from ..distances.pairs import Pairs
 from ..distances.source import Block
 from ..nonmetric.search import is_partly_metric
-from ..optimising.terms import Term
 from ..problem import Problem
 from ..problem.partial.bounds import source_with_bounds
 from ..problem.variants import with_source, without_weights
@@ -53,7 +52,7 @@ def kept_problem(result: Layout, job: Job) -> Problem:
     )
 
 
-def energy_of(result: Layout, job: Job, *, unit: float) -> Term:
+def energy_of(result: Layout, job: Job, *, unit: float) -> EnergyFunction:
     """What a free layout minimises, for the searches that go on from it."""
     fit = fit_of(result.problem)._replace(is_partly_metric=any(map(is_partly_metric, result.notes)))
     return EnergyFunction(kept_problem(result, job.part(0)), result.dim, job, unit=unit, fit=fit)

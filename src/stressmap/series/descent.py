@@ -16,10 +16,11 @@ from ..constraining.meeting import refusal, require_consistent, unmet_bodies
 from ..constraining.searching.race import lowest
 from ..constraining.system import System
 from ..errors import InputError
-from ..optimising.terms import PairSprings, SideBySide, Springs, Sum, Term, on_shared
+from ..optimising.terms import PairSprings, Springs, Sum, Term, on_shared
 from ..refining.results import energy_of
 from ..runtime.job import Job
 from ..solving import Layout
+from ..solving.energy_function import EnergyFunction
 from .roster import Roster
 
 STAGE = "series"
@@ -43,7 +44,7 @@ class Descent:
         self.roster = roster
         self.unit = unit
         self.energies = [energy_of(result, job.part(0), unit=unit) for result in alone]
-        self.total = SideBySide(self.energies, roster.spans)
+        self.total = EnergyFunction.side_by_side(self.energies, job.part(0))
 
     def together(self, starts: Array, strength: float, steps: int, job: Job) -> Array | None:
         """The best (dim, rows) with springs of this strength. None if it breaks a condition."""

@@ -1,11 +1,16 @@
 """A whole problem's energy and gradient, for searches that tie its components or steps together."""
 
+from collections.abc import Iterator, Sequence
+from copy import copy
+
 import numpy as np
 
 from ..arrays import Array
 from ..distances.listed import ListedSource
+from ..distances.pairs import Pairs
 from ..distances.ring import LARGEST_SQUARE, require_ring_memory
 from ..distances.source import SMALL, Source
+from ..methods.core.listed_task import ListedTask
 from ..nonmetric.terms import Fit, term_of
 from ..optimising.terms import Term
 from ..problem import Problem
@@ -89,24 +94,72 @@ class EnergyFunction(Term):
         has_pairs = self.stiffness > 0
         usual = np.median(self.stiffness[has_pairs]) if has_pairs.any() else 1.0
         self.stiffness[~has_pairs] = LONE_STIFFNESS * usual
+        self._group(job.part(0))
+
+    @classmethod
+    def side_by_side(cls, functions: Sequence["EnergyFunction"], job: Job) -> "EnergyFunction":
+        """Their sum, with the nodes and the components of each after those of the one before."""
+        joined = cls.__new__(cls)
+        joined.stiffness = np.concatenate([function.stiffness for function in functions])
+        joined._parts = []
+        joined.components = first_node = 0
+        for function in functions:
+            for part in map(copy, function._parts):
+                part.nodes = part.nodes + first_node
+                part.components = part.components + joined.components
+                joined._parts.append(part)
+            joined.components += function.components
+            first_node += len(function.stiffness)
+        joined._group(job)
+        return joined
+
+    def _group(self, job: Job) -> None:
+        """Tiny stacks take less time than a call, so several of them become one list of pairs."""
+        tiny = [part for part in self._parts if part.is_tiny]
+        self._listed = _Listed(tiny, len(self.stiffness), job) if len(tiny) >= 3 else None
+        self._stacks = [part for part in self._parts if not (self._listed and part.is_tiny)]
 
     def evaluate(self, x: Array, active: Array, job: Job) -> tuple[Array, Array]:
         energies = np.zeros(len(x))
         gradients = np.zeros(x.shape)
-        by_component, gradients[active] = self._of_components(x[active], job.part(0))
+        by_component, gradients[active] = self._of_stacks(x[active], job.part(0))
         energies[active] = by_component.sum(axis=1)
+        if (listed := self._listed) is not None:
+            more, slopes = listed.task.changed(dim=x.shape[1]).evaluate(x[:, None], job, active)
+            energies += more[:, 0]
+            gradients += slopes[:, 0]
         return energies, gradients
 
     def by_component(self, x: Array, job: Job) -> Array:
-        return self._of_components(x, job.part(0))[0]
+        energies, _ = self._of_stacks(x, job.part(0))
+        if (listed := self._listed) is not None:
+            for coords, own in zip(x, energies, strict=True):
+                terms = listed.task.pairs.energies(coords.T)
+                own += np.bincount(listed.components, terms, self.components)
+        return energies
 
-    def _of_components(self, coords: Array, job: Job) -> tuple[Array, Array]:
+    def _of_stacks(self, coords: Array, job: Job) -> tuple[Array, Array]:
         energies = np.zeros((len(coords), self.components))
         gradients = np.zeros(coords.shape)
-        for part in self._parts if len(coords) else ():
-            own_energies, gradients[:, :, part.nodes] = part.evaluate(coords, job)
+        parts = self._stacks if len(coords) else []
+        large = [part for part in parts if part.task.n > LARGEST_SQUARE // 2]
+        small = [part for part in parts if part.task.n <= LARGEST_SQUARE // 2]
+        found = job.map(lambda part: part.evaluate(coords, job), large)
+        found += [part.evaluate(coords, job) for part in small]
+        for part, (own_energies, own_gradients) in zip(large + small, found, strict=True):
+            gradients[:, :, part.nodes] = own_gradients
             np.add.at(energies.T, part.components, own_energies.T)
         return energies, gradients
+
+
+class _Listed:
+    """The pairs of several stacks, in the caller's units."""
+
+    def __init__(self, parts: list["_Part"], n: int, job: Job) -> None:
+        lists = [pairs for part in parts for pairs in part.pairs(job)]
+        self.task = ListedTask.of(n, 2, power=0, pairs=Pairs.of(*lists), masses=None)
+        components = np.concatenate([part.components for part in parts])
+        self.components = components.repeat([len(pairs.first) for pairs in lists])
 
 
 class _Part:
@@ -127,6 +180,21 @@ class _Part:
         self.scales = (unit / prepared.units)[:, None, None]
         mean_masses = masses[self.nodes].mean(axis=1)
         self.energy_scales = (prepared.units / unit) ** (2 - self.task.power) * mean_masses**2
+
+    @property
+    def is_tiny(self) -> bool:
+        return self.task.n <= 64 and not self.terms
+
+    def pairs(self, job: Job) -> Iterator[Pairs]:
+        """Each component's, with their whole weights."""
+        task = self.task
+        for problem, nodes in enumerate(self.nodes):
+            first, second, distances, weights, senses = Pairs.of(*task.known_pairs(problem, job))
+            scale = self.scales[problem].item()
+            weights = weights * self.energy_scales[problem] * scale**2
+            if task.masses is not None:
+                weights *= task.masses[problem, first] * task.masses[problem, second]
+            yield Pairs(nodes[first], nodes[second], distances / scale, weights, senses)
 
     def stiffness(self, job: Job) -> Array:
         factors = self.energy_scales[:, None] * self.scales[:, 0] ** 2

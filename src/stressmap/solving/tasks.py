@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, chunks, groups_by_size
+from ..distances.graph import GraphSource
 from ..distances.listed import ListedSource
 from ..distances.pairs import Pairs
 from ..distances.ring import Ring, build_ring, shuffled_order
@@ -203,7 +204,7 @@ def _scale_small(source: Source, stack: Array, extras: Array) -> _Scaled:
 def _scale_large(source: Source, nodes: Array, job: Job, *, all_pairs: bool) -> _Scaled:
     """For one component. Without a ring, its rows are computed when they are asked for."""
     source = source.subset(nodes)
-    if all_pairs:
+    if all_pairs or isinstance(source, GraphSource):
         source = source.in_memory()
     farthest = source.farthest
     units = np.array([1.0 if source.in_hops else (farthest or source.extent or 1.0)])

@@ -6,7 +6,7 @@ from ...arrays import Array
 from ...runtime.job import Job
 from ..core.listed_task import ListedTask
 from ..core.task import Task
-from ..incomplete import Tries, is_mostly_missing, search_incomplete
+from ..incomplete import Tries, has_many_partners, is_mostly_missing, search_incomplete
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
 from ..local.cooling import is_uneven
 from ..local.lbfgs import MOST_STEPS, descend, is_exact
@@ -58,10 +58,11 @@ def search(
     is_long_list = isinstance(task, ListedTask) and task.n > LARGEST_LIST_IN_FULL
     local_job = job.part(0.1 if effort.searches_globally else 0.97)
 
+    race_job = local_job.part(0.75)
     if isinstance(plan, CoarsePlan):
-        candidates, agreed = race_from_coarse(task, guess, plan, rng, local_job.part(0.75))
+        candidates, agreed = race_from_coarse(task, guess, plan, rng, race_job)
     else:
-        candidates, agreed = race_in_rounds(task, guess, plan, effort, rng, local_job.part(0.75))
+        candidates, agreed = race_in_rounds(task, guess, plan, effort, rng, race_job)
     may_race_twice = LARGEST_ALWAYS_EASY < task.n <= LARGEST_RACED_TWICE and not job.stopping
     if may_race_twice and task.agreed(
         ~agreed & ~is_incomplete & _is_close_fit(task, candidates, job)
@@ -70,10 +71,12 @@ def search(
         more, _ = race_in_rounds(task, guess, slow_plan, effort, rng, job.part(0))
         candidates = Candidates.of(candidates, more)
     candidates = with_untwisted(task, candidates, job.part(0))
-    if is_incomplete.any() and not job.stopping:
-        candidates = _with_incomplete_search(
-            task, candidates, is_incomplete, effort.tries, rng, job
-        )
+    # With few partners, independent starts may agree on the same fold.
+    may_fold = is_incomplete.copy()
+    if may_fold.any():
+        may_fold &= ~(agreed & has_many_partners(task))
+    if may_fold.any() and not job.stopping:
+        candidates = _with_incomplete_search(task, candidates, may_fold, effort.tries, rng, job)
     if task.dim == 1 and not is_long_list:
         finalists = candidates.best_few(finalist_count(task, plan))
         candidates = improve_order(task, finalists, job, converge=effort.converges)

@@ -11,7 +11,13 @@ from ..core.small_task import SmallTask
 from ..core.task import Task
 from ..local.candidates import Candidates
 from ..local.sgd import nudged
-from .candidate_maker import CROWDED_RELATIVE_HEAT, CandidateMaker, Starts, is_crowded
+from .candidate_maker import (
+    CROWDED_RELATIVE_HEAT,
+    LARGEST_RACED,
+    CandidateMaker,
+    Starts,
+    is_crowded,
+)
 from .efforts import CoarsePlan, EffortSettings, Plan
 
 # Not tuned: each round runs two kinds of start side by side.
@@ -45,8 +51,13 @@ def race_in_rounds(
     """Race starts on the whole problem, until they agree or the rounds are over.
 
     Half of a round's starts are random, and half are the reheated guess. The last of several rounds
-    perturbs and reflects the best layout so far instead.
+    perturbs and reflects the best layout so far instead. A large problem first gets a quick round.
     """
+    if task.n > LARGEST_RACED and plan.rounds > 1 and task.dim > 1:
+        quick = _quick_round(task, guess, plan, rng.spawn(1)[0], job.part(0))
+        if quick.agreed.all() or job.stopping:
+            job.advance("sgd", 1)
+            return quick
     maker = CandidateMaker(task, epochs=plan.epochs, steps=plan.trial_steps)
     round_job = job.part(1 / plan.rounds)
     candidates = guess
@@ -89,6 +100,17 @@ def race_in_rounds(
             candidates.coords[:, ~has_agreed] = polished.coords[:, ~has_agreed]
             candidates.energies[:, ~has_agreed] = polished.energies[:, ~has_agreed]
     return RaceResult(candidates, has_agreed)
+
+
+def _quick_round(
+    task: Task, guess: Candidates, plan: Plan, rng: np.random.Generator, job: Job
+) -> RaceResult:
+    """The guess and one random start, with a quarter of the epochs. They must agree closely."""
+    maker = CandidateMaker(task, epochs=plan.epochs // 4, steps=plan.trial_steps)
+    kinds = [maker.guess_starts(guess.coords[0], 1, rng, job), maker.random_starts(1, rng, job)]
+    found = _run_round(maker, kinds, rng, job)
+    least, most = np.sort(found.energies, axis=0)
+    return RaceResult(Candidates.of(found, guess), agreed=most <= (1 + plan.agreement / 4) * least)
 
 
 def _run_round(

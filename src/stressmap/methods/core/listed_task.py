@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...arrays import Array, rounded, with_narrow_indices
-from ...distances.pairs import Pairs
-from ...distances.source import MISSING
+from ...distances.pairs import AT_LEAST, Pairs
+from ...distances.source import MISSING, linked_groups
 from ...runtime.job import Job
 from .known_pair_kernels import list_gradient_kernel, padded, unpadded
 from .task import SAMPLED_PAIRS, Task
@@ -104,6 +104,16 @@ class ListedTask(Task):
         """The known distances as a symmetric sparse matrix."""
         assert isinstance(self.rows, _Rows)
         return self.rows.graph
+
+    @cached_property
+    def for_paths(self) -> "ListedTask":
+        """Without its lower bounds if the rest holds together, since they are no short cuts."""
+        if self.pairs.senses is None:
+            return self
+        pairs = self.pairs.select(self.pairs.senses != AT_LEAST)
+        if linked_groups(self.n, pairs.first, pairs.second).any():
+            return self
+        return ListedTask.of(self.n, self.dim, self.power, pairs, self.masses)
 
     @property
     def links(self) -> tuple[Array, Array]:

@@ -186,7 +186,9 @@ class Task:
         ring = self.ring
         if self.precise:
             return True
-        is_wide = (ring.longest > FLOAT32_RANGE * ring.shortest) & (self.power > 0)
+        # Among many pairs, a larger error in the shortest few is lost in the energy.
+        limit = FLOAT32_RANGE * np.clip(self.n / 400, 1, 100)
+        is_wide = (ring.longest > limit * ring.shortest) & (self.power > 0)
         if self.pins is not None:
             is_wide |= (abs(self.pins) > FAR_PINS * ring.longest[:, None, None]).any(axis=(1, 2))
         return bool(self.agreed(is_wide))

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...optimising.lbfgs import Minima, minimise
-from ...optimising.search import improve, mirrored, pressed
+from ...optimising.lbfgs import Minima
+from ...optimising.search import improve, mirrored
 from ...runtime.job import Job
 from ..core.listed_task import ListedTask
-from ..core.stress import Stress
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
 from ..local.lbfgs import descend
+from .lifted import lifted_and_pressed
 from .repair import TOLERANCE, Move, is_done
 
 # A round mirrors so many parts, each in a copy of the map. They share the calls of one descent.
@@ -28,15 +28,6 @@ MIRRORED_PARTS = 6
 SMALLEST_PART = 4
 # An end of the map is mirrored about the middle of this share of it, which is next to the rest.
 NECK_SHARE = 1 / 3
-# A round lifts so many copies of the map...
-LIFTED_COPIES = 2
-# ...by about this share of the longest distance, which only has to break the symmetry.
-LIFT = 0.05
-# They are then pressed flat by these shares of each node's stiffness in turn. More steps give the
-# nodes more time to pass each other.
-PRESSURES = (0.003, 0.01, 0.03, 0.1, 0.3)
-# L-BFGS steps under each pressure.
-STEPS_PER_PRESSURE = 25
 # L-BFGS steps for each copy: time against ranking them rightly...
 TRIAL_STEPS = 60
 # ...and for the best, before it is compared with the map.
@@ -114,16 +105,7 @@ def _mirrored(coords: Array, nodes: Array, about: Array, normal: Array) -> Array
 def _lifted_and_pressed(
     task: ListedTask, coords: Array, rng: np.random.Generator, job: Job
 ) -> Array:
-    """One more axis lets nodes pass each other, while a rising penalty takes it away again."""
-    points = np.empty((LIFTED_COPIES, task.dim + 1, task.n))
-    points[:, :-1] = coords
-    points[:, -1] = LIFT * task.longest * rng.standard_normal((LIFTED_COPIES, task.n))
-    stress = Stress(task, job)
-    # A higher first pressure keeps more of the map's shape.
-    for pressure in PRESSURES[rng.integers(len(PRESSURES) - 2) :]:
-        term = pressed(stress, task.dim, pressure)
-        points, _ = minimise(term, points, job, steps=STEPS_PER_PRESSURE, tolerance=TRIAL_TOLERANCE)
-    return points[:, None, :-1]
+    return lifted_and_pressed(task, coords, rng, job, steps=20)[None, None]
 
 
 # Each gives (copies, 1, dim, n) starts from a (dim, n) layout.

@@ -18,12 +18,13 @@ from ...runtime.job import Job
 from ..core.listed_task import ListedTask
 from ..local.candidates import Candidates
 from ..local.lbfgs import MOST_STEPS, descend, is_exact
+from .lifted import lifted_and_pressed
 from .redrawn import ROUGH_TOLERANCE, with_regions_redrawn
-from .reflected import with_piece_reflected
+from .reflected import with_far_sides_reflected, with_piece_reflected
 from .stitched import stitched
 
 # Each round is one move on all pairs, and the rounds may hold so many pairs: time against energy.
-PAIR_BUDGET = 1_000_000
+PAIR_BUDGET = 300_000
 # However many pairs there are, there are enough rounds to try each kind of move once.
 FEWEST_ROUNDS = 4
 # However few pairs there are, so many rounds bound the time.
@@ -35,16 +36,21 @@ FINAL_STEPS = 3000
 
 Move = Callable[[ListedTask, Array, np.random.Generator, Job], Array]
 
-# Scattered single nodes, and neighbourhoods of one and two hops, between moves of whole pieces. The
-# wider the neighbourhoods, the fewer there can be while the rest still holds the map in place.
+# Stitching opens the folds of near pairs, and lifting those of random ones. The wider the redrawn
+# neighbourhoods, the fewer there can be while the rest still holds the map in place.
 MOVES: tuple[Move, ...] = (
-    partial(with_regions_redrawn, share=0.1, hops=0),
-    with_piece_reflected,
-    partial(with_regions_redrawn, share=0.01, hops=1),
     stitched,
-    partial(with_regions_redrawn, share=0.03, hops=0),
+    partial(with_regions_redrawn, share=0.1, hops=0),
+    lifted_and_pressed,
+    with_far_sides_reflected,
+    partial(with_regions_redrawn, share=0.01, hops=1),
     with_piece_reflected,
+    with_far_sides_reflected,
+    partial(with_regions_redrawn, share=0.03, hops=0),
+    with_far_sides_reflected,
     partial(with_regions_redrawn, share=0.003, hops=2),
+    with_piece_reflected,
+    with_far_sides_reflected,
     partial(with_regions_redrawn, share=0.3, hops=0),
 )
 

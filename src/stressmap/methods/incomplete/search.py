@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...distances.pairs import AT_LEAST, Pairs
+from ...distances.pairs import Pairs
 from ...distances.source import linked_groups
 from ...runtime.job import Job
 from ..core.listed_task import ListedTask
@@ -20,7 +20,6 @@ from .from_above import starts_from_above
 from .graded import graded_starts
 from .node_energy import has_local_fault
 from .repair import repair
-from .stitched import stitched_starts
 
 # With a larger share of the pairs known, the usual race does as well, and takes less time.
 MOSTLY_MISSING = 0.6
@@ -37,7 +36,7 @@ CONFIRMED_DIVISOR = 4
 # All kinds of start may share a flipped corner. A sign of one multiplies the patience by this.
 FAULT_FACTOR = 2
 
-KINDS_OF_START = (graded_starts, stitched_starts, starts_from_above)
+KINDS_OF_START = (graded_starts, starts_from_above)
 
 
 class Tries(NamedTuple):
@@ -61,6 +60,12 @@ def is_mostly_missing(task: Task) -> Array:
     return (weights > 0).sum(axis=1) < MOSTLY_MISSING * weights.shape[1]
 
 
+def has_many_partners(task: Task) -> Array:
+    """(problems,): whether an item has many known distances, on average."""
+    shares = (task.sampled_weights > 0).mean(axis=1)
+    return (shares * task.partners > 2 * ENOUGH_PARTNERS) & (not task.has_bounds)
+
+
 def search_incomplete(
     task: Task, problem: int, best_so_far: Array, tries: Tries, rng: np.random.Generator, job: Job
 ) -> Array:
@@ -78,7 +83,7 @@ def search_incomplete(
         if job.stopping:
             return earlier
         kind = KINDS_OF_START[index]
-        pairs_to_use = thinned if kind is starts_from_above else _for_paths(thinned)
+        pairs_to_use = thinned if kind is starts_from_above else thinned.for_paths
         return polish(kind(pairs_to_use, count, rngs[index], job))
 
     by_kind = [*job.map(run_kind, range(len(KINDS_OF_START))), earlier]
@@ -90,16 +95,6 @@ def search_incomplete(
     elif next_least <= (1 + AGREEMENT) * least:
         patience //= CONFIRMED_DIVISOR
     return repair(thinned, candidates, patience, rng, job)[0]
-
-
-def _for_paths(task: ListedTask) -> ListedTask:
-    """Without its lower bounds if the rest holds together, since they are no short cuts."""
-    if task.pairs.senses is None:
-        return task
-    pairs = task.pairs.select(task.pairs.senses != AT_LEAST)
-    if linked_groups(task.n, pairs.first, pairs.second).any():
-        return task
-    return ListedTask.of(task.n, task.dim, task.power, pairs, task.masses)
 
 
 def _thinned(task: Task, problem: int, rng: np.random.Generator, job: Job) -> ListedTask:

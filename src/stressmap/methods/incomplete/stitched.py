@@ -1,7 +1,7 @@
-"""A start that is stitched together from small overlapping patches, each laid out on its own.
+"""A layout that is stitched together from small overlapping patches, each laid out on its own.
 
 Shang and Ruml, "Improved MDS-based localization". Each patch takes its handedness from the patches
-before it, so a long strip comes out without the twists that the other starts leave in it.
+before it, so a long strip comes out without the twists that the starts leave in it.
 benchmarks/families.py shows the effect of every tuned number here.
 """
 
@@ -28,14 +28,16 @@ NODES_PER_AXIS = 24
 # Every node is in this inner share of some patch. Less gives more overlap, and more patches.
 CORE_SHARE = 0.5
 # A hub has more partners than so many patches have nodes. A lower number saves time on more inputs,
-# and denies them a start.
-HUB_PATCHES = 3
+# and denies them this move.
+HUB_PATCHES = 1.5
 # Each patch keeps the best of so many starts of each kind: time against folded patches.
 STARTS_PER_KIND = 2
 # L-BFGS steps for each: time against ranking them rightly.
 STEPS = 60
 # About one patch in seven folds. So these shares, those with the most stress, are tried again.
 RETRIED_SHARES = (0.25, 0.12, 0.06)
+# But only a patch with this multiple of the energy of a good one is likely to be folded.
+SUSPECT = 1.6
 # A try replaces a patch only below this share of its energy, since an equal fit may be flipped.
 CLEARLY_BETTER = 0.8
 # So many more patches are put where a layout has high energy, as a share of the usual number. More
@@ -60,26 +62,24 @@ class _Patches(NamedTuple):
     """(patches, size): each node's known pairs within the patch."""
 
 
-def stitched_starts(task: ListedTask, count: int, rng: np.random.Generator, job: Job) -> Array:
-    """(1, 1, dim, n), whatever the `count`: the tries are spent on the patches."""
-    return stitched(task, layout=None, rng=rng, job=job)[None, None]
-
-
-def stitched(task: ListedTask, layout: Array | None, rng: np.random.Generator, job: Job) -> Array:
-    """(dim, n). The patches are cut from a `layout` if there is one, and the worst made anew."""
+def stitched(task: ListedTask, layout: Array, rng: np.random.Generator, job: Job) -> Array:
+    """Patches are cut from a (dim, n) layout, the worst are made anew, and all are joined again."""
+    task = task.for_paths
     size = min(NODES_PER_AXIS * task.dim, max(task.n // 2, 2))
     if _hangs_on_hubs(task, size):
-        return starts_from_above(task, 1, rng, job)[0, 0] if layout is None else layout
+        return layout
     nodes = np.empty((task.n, size), np.int32)
     count = grow_patches(*task.links, rng.permutation(task.n), round(CORE_SHARE * size), nodes)
-    nodes = nodes[:count]
-    if layout is not None:
-        on_seams = _patches_on_seams(task, layout, math.ceil(SEAM_SHARE * count), size, rng)
-        nodes = np.concatenate((nodes, on_seams))
+    on_seams = _patches_on_seams(task, layout, math.ceil(SEAM_SHARE * count), size, rng)
+    nodes = np.concatenate((nodes[:count], on_seams))
 
     patches = _laid_out(task, nodes, layout, rng, job)
     for share in RETRIED_SHARES:
         worst = np.argsort(-rounded(patches.squared_stresses))[: math.ceil(share * len(nodes))]
+        usual = np.quantile(patches.squared_stresses, 0.25)
+        worst = worst[patches.squared_stresses[worst] > SUSPECT * usual]
+        if not len(worst):
+            break
         again = _laid_out(task, nodes[worst], layout=None, rng=rng, job=job)
         is_better = again.squared_stresses < CLEARLY_BETTER * patches.squared_stresses[worst]
         patches.points[worst[is_better]] = again.points[is_better]

@@ -1,0 +1,24 @@
+"""Inputs with few known pairs, on which a descent from the true positions is hard to match."""
+
+import numpy as np
+import pytest
+from hard_inputs import blocks, helix, partly_known
+
+import stressmap as sm
+from stressmap.methods.auto import multistart
+
+
+@pytest.mark.parametrize(
+    ("family", "arguments"), [(blocks, (200, 3, 4)), (blocks, (150, 5, 6)), (helix, (150, 9))]
+)
+def test_the_map_is_as_good_as_the_one_next_to_the_truth(family, arguments):
+    problem, options, truth = family(*arguments, np.random.default_rng(5))
+    nearest = sm.layout(problem, method="lbfgs", init=truth, **options).energy
+    energies = [sm.layout(problem, seed=seed, **options).energy for seed in range(3)]
+    assert np.median(energies) < 1.005 * nearest
+
+
+def test_starts_that_agree_on_many_known_pairs_need_no_search_for_folds(monkeypatch):
+    monkeypatch.setattr(multistart, "search_incomplete", pytest.fail)
+    problem = partly_known(500, 0.5, np.random.default_rng(0)).data
+    assert sm.layout(problem).energy < 1.001 * sm.layout(problem, method="sgd+lbfgs").energy
