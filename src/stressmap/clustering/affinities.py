@@ -50,7 +50,7 @@ def affinities(source: Source, rng: np.random.Generator, job: Job) -> Any:
 def _strengths(graph: Any) -> Any:
     strengths = np.ones(len(graph.indices))
     if graph.lengths is not None and graph.extent:
-        strengths = graph.spacing / np.maximum(graph.lengths, 1e-9 * graph.spacing)
+        strengths = graph.spacing / np.maximum(graph.lengths, 0.01 * graph.spacing)
     return csr_array((strengths, graph.indices, graph.indptr), shape=(graph.n, graph.n), copy=True)
 
 
@@ -67,7 +67,7 @@ def is_like_noise(weights: Any, distances: Array, *, is_graph: bool) -> bool:
     # In a bell-shaped cloud the near pairs of the tails are long, which ranks make up for.
     plain = np.column_stack((axes, axes[:, :2].argsort(axis=0).argsort(axis=0) / len(axes)))
     variation = _least_variation(weights, [plain])
-    if is_graph and variation > SPATIAL_VARIATION:
+    if is_graph and (variation > SPATIAL_VARIATION or len(axes) < 100):
         return False
     steps = [np.tanh(4 * (axes[:, :2] - middle)) for middle in (-1, -0.5, 0, 0.5, 1)]
     smoothed = [axes]

@@ -85,7 +85,7 @@ class Layout(Stored, stored_as="layout"):
         The same pairs as row numbers. None for the squared loss.
     clusters : float
         The `clusters` that it was made with, or 0 for a map of the distances alone. Above 0,
-        `details["plain_stress"]` is the stress of the map that it started from.
+        `layout` sets `details["plain_stress"]` to the stress of the map that it started from.
 
     See Also
     --------

@@ -31,6 +31,8 @@ class Plan(NamedTuple):
     """The rounds end once enough of the starts are within this share of the lowest energy."""
     agreeing_share: float = 0.5
     """This share is enough. A lower one saves rounds, and trusts a common minimum sooner."""
+    has_quick_round: bool = False
+    """Whether two short runs come first, and end the race if they agree."""
 
 
 class CoarsePlan(NamedTuple):
@@ -206,6 +208,7 @@ NORMAL = EffortSettings(
             trial_steps=8,
             final_steps=14,
             agreement=2e-3,
+            has_quick_round=True,
         ),
     ),
     exact_work=1e7,

@@ -54,6 +54,8 @@ def search(
     plan = effort.hard_plan_for(task.n) if _is_hard(task, job) else effort.plan_for(task.n)
     if task.precise and isinstance(plan, Plan) and task.n <= LARGEST_RACED:
         plan = _slowed(plan, PRECISE_SLOWDOWN)
+    if isinstance(plan, Plan) and plan.rounds > 1 and task.n > LARGEST_RACED and is_incomplete[0]:
+        plan = plan._replace(has_quick_round=True)
     # Reinsertion and the global search look at every pair, known or not.
     is_long_list = isinstance(task, ListedTask) and task.n > LARGEST_LIST_IN_FULL
     local_job = job.part(0.1 if effort.searches_globally else 0.97)
@@ -128,7 +130,7 @@ def _is_hard(task: Task, job: Job) -> bool:
 
 
 def _slowed(plan: Plan, factor: int) -> Plan:
-    return plan._replace(epochs=factor * plan.epochs)
+    return plan._replace(epochs=factor * plan.epochs, has_quick_round=False)
 
 
 def _has_many_scales(task: Task, job: Job) -> Array:

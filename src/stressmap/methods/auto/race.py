@@ -1,5 +1,6 @@
 """Races: many starts are cooled and polished briefly, and only the best go on."""
 
+from copy import deepcopy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +14,6 @@ from ..local.candidates import Candidates
 from ..local.sgd import nudged
 from .candidate_maker import (
     CROWDED_RELATIVE_HEAT,
-    LARGEST_RACED,
     CandidateMaker,
     Starts,
     is_crowded,
@@ -51,18 +51,19 @@ def race_in_rounds(
     """Race starts on the whole problem, until they agree or the rounds are over.
 
     Half of a round's starts are random, and half are the reheated guess. The last of several rounds
-    perturbs and reflects the best layout so far instead. A large problem first gets a quick round.
+    perturbs and reflects the best layout so far instead.
     """
-    if task.n > LARGEST_RACED and plan.rounds > 1 and task.dim > 1:
-        quick = _quick_round(task, guess, plan, rng.spawn(1)[0], job.part(0))
-        if quick.agreed.all() or job.stopping:
-            job.advance("sgd", 1)
-            return quick
     maker = CandidateMaker(task, epochs=plan.epochs, steps=plan.trial_steps)
     round_job = job.part(1 / plan.rounds)
     candidates = guess
     if plan.rounds > 1:  # however many a stack takes, later steps must draw the same random numbers
         rng = rng.spawn(1)[0]
+    if plan.has_quick_round and task.dim > 1:
+        other_rng = np.random.default_rng(deepcopy(rng).integers(2**63))
+        quick = _quick_round(task, guess, plan, other_rng, job.part(0))
+        if quick.agreed.all() or job.stopping:
+            job.advance("sgd", 1)
+            return quick
     best_random = np.full(task.problems, np.inf)
     has_agreed = np.zeros(task.problems, bool)
     for round_number in range(1, plan.rounds + 1):
