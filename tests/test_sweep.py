@@ -136,3 +136,25 @@ def test_the_command(tmp_path):
 def test_help_and_bad_usage(arguments):
     done = command(*arguments.split())
     assert "Usage" in done.stdout + done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("kind", ["graph", "points", "few pairs"])
+def test_clusters_and_what_follows(kind):
+    points = np.random.default_rng(0).normal(size=(200, 4)) + 9 * np.eye(4).repeat(50, axis=0)
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    if kind == "graph":
+        problem = sm.Problem.from_graph(nx.connected_caveman_graph(4, 50))
+    elif kind == "points":
+        problem = sm.Problem.from_points(points)
+    else:
+        is_known = np.subtract.outer(np.arange(200), np.arange(200)) % 9 == 1
+        problem = sm.Problem.from_distances(np.where(is_known | is_known.T, distances, np.nan))
+    result = sm.layout(problem, clusters=0.5, effort="fast")
+    assert sm.diagnose(result).trustworthiness > 0.8
+    theirs = sm.from_coords(problem, 3 * result.coords)
+    assert np.isfinite(sm.place(theirs, distances[:2] + 1, kind="distances")).all()
+
+
+def test_a_large_graph_with_lengths():
+    edges = [(node, node + 1) for node in range(3000)]
+    assert sm.layout(sm.Problem.from_edges(edges, 1 + np.arange(3000) % 3)).stress < 1e-4
