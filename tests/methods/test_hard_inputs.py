@@ -5,7 +5,10 @@ import pytest
 from hard_inputs import blocks, helix, partly_known
 
 import stressmap as sm
+from stressmap.distances.pairs import Pairs
 from stressmap.methods.auto import multistart
+from stressmap.methods.core.listed_task import ListedTask
+from stressmap.methods.incomplete.reflected import _seam
 
 
 @pytest.mark.parametrize(
@@ -22,3 +25,13 @@ def test_starts_that_agree_on_many_known_pairs_need_no_search_for_folds(monkeypa
     monkeypatch.setattr(multistart, "search_incomplete", pytest.fail)
     problem = partly_known(500, 0.5, np.random.default_rng(0)).data
     assert sm.layout(problem).energy < 1.001 * sm.layout(problem, method="sgd+lbfgs").energy
+
+
+def test_the_seam_of_a_cut_through_a_sheet_is_thinnest_across_the_sheet():
+    along, across = np.divmod(np.arange(40), 2)
+    coords = np.array([along, across, np.zeros(40)]) + [[5], [7], [9]]
+    first, second = np.nonzero(along[:, None] + 1 == along)
+    pairs = Pairs(first, second, np.ones(len(first)), np.ones(len(first)))
+    centre, axes = _seam(ListedTask.of(40, 3, 0, pairs, None), coords, inside=along >= 10)
+    assert centre.ravel().tolist() == [14.5, 7.5, 9]
+    assert abs(axes[0]).tolist() == pytest.approx([0, 0, 1])
