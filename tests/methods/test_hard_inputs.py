@@ -29,7 +29,7 @@ def test_starts_that_agree_on_many_known_pairs_need_no_search_for_folds(monkeypa
 
 def test_the_seam_of_a_cut_through_a_sheet_is_thinnest_across_the_sheet():
     along, across = np.divmod(np.arange(40), 2)
-    coords = np.array([along, across, np.zeros(40)]) + [[5], [7], [9]]
+    coords = np.array([along + 5, across + 7, np.full(40, 9.0)])
     first, second = np.nonzero(along[:, None] + 1 == along)
     pairs = Pairs(first, second, np.ones(len(first)), np.ones(len(first)))
     centre, axes = _seam(ListedTask.of(40, 3, 0, pairs, None), coords, inside=along >= 10)
