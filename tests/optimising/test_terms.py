@@ -211,6 +211,10 @@ def test_moves_keep_the_best_and_end_when_patience_does():
     moves = [11, 8, 9, 7.9999, 1]
     assert improve(start, moves, attempt, patience=3, is_done=lambda _: False) == 7.9999
     assert tried == [11, 8, 8, 9, 7.9999]
+    tried.clear()
+    once = {"is_done": lambda _: False, "most_repeats": 1}
+    assert improve(start, moves, attempt, patience=2, **once) == 7.9999
+    assert tried == moves[:4]
     assert improve(start, moves, attempt, patience=9, is_done=lambda x: x[0] == 8) == 8
 
 

@@ -14,7 +14,17 @@ import numpy as np
 from ..arrays import Array, even_spans
 from ..kernels.intrinsics import registers
 from ..kernels.jit import specialised
-from ..kernels.lanes import WIDTH, gather, inverse_sqrt, lesser, load, splat, store, total
+from ..kernels.lanes import (
+    WIDTH,
+    gather,
+    inverse_sqrt,
+    lesser,
+    load,
+    splat,
+    store,
+    total,
+    whole_lanes,
+)
 from ..optimising.terms import Term
 from ..runtime.job import Job
 from .repulsion import repulsion
@@ -51,7 +61,7 @@ class NearPairs:
         self.bounds = bounds
         # Each row is filled up to whole lanes, with pairs of weight 0.
         counts = np.diff(affinities.indptr)
-        self.indptr = np.append(0, (-(-counts // WIDTH) * WIDTH).cumsum(dtype=np.int64))
+        self.indptr = np.append(0, whole_lanes(counts).cumsum(dtype=np.int64))
         slots = np.arange(affinities.nnz) + (self.indptr - affinities.indptr)[:-1].repeat(counts)
         self.indices = np.zeros(self.indptr[-1], np.uint32)
         self.weights = np.zeros(self.indptr[-1], np.float32)

@@ -15,8 +15,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 WIDTH = 8
 
 
-def whole_lanes(count: int) -> int:
-    """The count, rounded up to a multiple of WIDTH."""
+def whole_lanes(count: Any) -> Any:
+    """The count, or each of an array, rounded up to a multiple of WIDTH."""
     return -(-count // WIDTH) * WIDTH
 
 

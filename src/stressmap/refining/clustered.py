@@ -13,7 +13,7 @@ from ..clustering.energy import USUAL_CLUSTERS, ClusterEnergy
 from ..constraining.framing import framed
 from ..constraining.joined import JoinedSystem
 from ..constraining.meeting import unmet_bodies
-from ..constraining.searching.race import lowest
+from ..constraining.searching.race import best_minimum
 from ..constraining.system import System
 from ..errors import InputError
 from ..methods import Auto, Method, SparseSGD
@@ -175,7 +175,7 @@ class ClusterSearch:
         system = JoinedSystem(self.systems, [places[span] for span in spans], list(labels))
         for begin in x, start:
             term = term_at(1, begin, exact=True)
-            points = lowest(
+            points = best_minimum(
                 term, begin[None], system, job, unit=self.unit, steps=steps, stage=STAGE
             )
             if not unmet_bodies(system, self.unit * points).any():

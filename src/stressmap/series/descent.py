@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Array
 from ..constraining.joined import JoinedSystem
 from ..constraining.meeting import refusal, require_consistent, unmet_bodies
-from ..constraining.searching.race import lowest
+from ..constraining.searching.race import best_minimum
 from ..constraining.system import System
 from ..errors import InputError
 from ..optimising.terms import PairSprings, Springs, Sum, Term, on_shared
@@ -100,7 +100,7 @@ class Descent:
     def _lowest(
         self, term: Term, starts: Array, system: System | None, steps: int, job: Job
     ) -> Array:
-        return lowest(term, starts, system, job, unit=self.unit, steps=steps, stage=STAGE)
+        return best_minimum(term, starts, system, job, unit=self.unit, steps=steps, stage=STAGE)
 
 
 def move_springs(roster: Roster, stiffness: Array, strength: float) -> Term:

@@ -91,7 +91,7 @@ def search(
     return points
 
 
-def lowest(
+def best_minimum(
     term: Term,
     starts: Array,
     system: System | None,

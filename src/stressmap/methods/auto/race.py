@@ -12,12 +12,7 @@ from ..core.small_task import SmallTask
 from ..core.task import Task
 from ..local.candidates import Candidates
 from ..local.sgd import nudged
-from .candidate_maker import (
-    CROWDED_RELATIVE_HEAT,
-    CandidateMaker,
-    Starts,
-    is_crowded,
-)
+from .candidate_maker import CROWDED_RELATIVE_HEAT, CandidateMaker, Starts, is_crowded
 from .efforts import CoarsePlan, EffortSettings, Plan
 
 # Not tuned: each round runs two kinds of start side by side.
@@ -59,6 +54,7 @@ def race_in_rounds(
     if plan.rounds > 1:  # however many a stack takes, later steps must draw the same random numbers
         rng = rng.spawn(1)[0]
     if plan.has_quick_round and task.dim > 1:
+        # From a copy, so that the usual rounds draw the same numbers with or without this one.
         other_rng = np.random.default_rng(deepcopy(rng).integers(2**63))
         quick = _quick_round(task, guess, plan, other_rng, job.part(0))
         if quick.agreed.all() or job.stopping:

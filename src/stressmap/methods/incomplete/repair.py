@@ -25,7 +25,7 @@ from .stitched import stitched
 
 # Each round is one move on all pairs, and the rounds may hold so many pairs: time against energy.
 PAIR_BUDGET = 300_000
-# However many pairs there are, there are enough rounds to try each kind of move once.
+# However many pairs there are, the first four moves are tried: one of each main kind.
 FEWEST_ROUNDS = 4
 # However few pairs there are, so many rounds bound the time.
 MOST_ROUNDS = 60
