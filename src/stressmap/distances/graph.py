@@ -47,8 +47,8 @@ MOST_TILE_ROWS = 16
 SHALLOW_SPEEDUP = 3
 # About how many breadth-first searches one by Dijkstra's algorithm costs.
 DIJKSTRA_COST = 16
-# A smaller graph would not repay compiling for a hierarchy, and a larger one is slow to contract.
-CONTRACTED = range(3000, 300_000)
+# A smaller graph would not repay compiling for a hierarchy, and a larger one would delay a stop.
+CONTRACTED = range(3000, 40_001)
 # Two numbers are sorted as one, with the second in these bits. That is far quicker than argsort.
 LOW_BITS = 2**32 - 1
 
