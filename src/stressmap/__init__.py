@@ -211,12 +211,5 @@ def _notebook_html(result: Any) -> str:
     return notebook_html(result)
 
 
-def _diagram_of(problem: Any) -> Any:
-    from .writing.dot import diagram_of
-
-    return diagram_of(problem)
-
-
-_hooks.diagram_of = _diagram_of
 _hooks.restore = _restore
 _hooks.notebook_html = _notebook_html

@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 
 import stressmap as sm
 from stressmap.constraining import rectangles
-from stressmap.writing import dot_sizes
-from stressmap.writing.dot import diagram_of
+from stressmap.diagrams import measuring
+from stressmap.diagrams.measuring import diagram_of
 
 pytestmark = [needs_graphviz, pytest.mark.filterwarnings("ignore:the (graph has cycles|arc bet)")]
 SHARED = Path(__file__).parents[3] / "shared"
@@ -225,7 +225,7 @@ def test_estimates_give_a_clean_diagram(read, as_dot):
 
 
 def test_a_slow_graphviz_does_not_lose_the_map(read, as_dot, monkeypatch):
-    monkeypatch.setattr(dot_sizes, "TIMEOUT", 0)
+    monkeypatch.setattr(measuring, "TIMEOUT", 0)
     result = sm.layout(read(WIDE.replace("width=3", "width=4")))
     with pytest.warns(sm.Note, match="sizes are estimated"):
         result = sm.remove_overlaps(result)

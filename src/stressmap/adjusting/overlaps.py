@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import hooks
 from ..arrays import Array
 from ..constraining.descent import Runs, descend
-from ..constraining.diagram import GAP
 from ..constraining.meeting import fitted_guides, meet, unmet_bodies
 from ..constraining.rectangles import cluster_groups, rectangles_of
 from ..constraining.system import System
+from ..diagrams.boxes import GAP
+from ..diagrams.measuring import diagram_of
 from ..errors import InputError, TooLargeError, counted, note
 from ..optimising.lbfgs import minimise
 from ..optimising.terms import Springs, Sum, Term
@@ -98,7 +98,7 @@ class Overlap(Term):
 def graphviz_sizes(result: Layout) -> Array:
     """The boxes of a DOT file's nodes in the map's units, with the gap between two of them."""
     problem = result.problem
-    diagram = hooks.diagram_of(problem)
+    diagram = diagram_of(problem)
     if cluster_groups(result.constraints, problem, result.dim):
         return (diagram.sizes + GAP) / diagram.scale_for_problem(problem)
     return (diagram.sizes + GAP) / diagram.scale_for_map(problem, result.coords)
@@ -109,7 +109,7 @@ def _in_rectangles(result: Layout, sizes: Array) -> Array | None:
     problem = result.problem
     if not cluster_groups(result.constraints, problem, result.dim):
         return None
-    diagram = hooks.diagram_of(problem)
+    diagram = diagram_of(problem)
     asked = diagram.scale_for_problem(problem) * sizes.reshape(problem.n, -1) * CLEARANCE - GAP
     diagram = replace(diagram, sizes=np.maximum(diagram.sizes, asked))
     rectangles = rectangles_of(diagram, result.constraints, problem, result.pins)

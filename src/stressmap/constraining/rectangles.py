@@ -11,14 +11,14 @@ from copy import copy
 
 import numpy as np
 
-from .. import hooks
 from ..arrays import Array
+from ..diagrams.boxes import GAP, ROOT, Diagram
+from ..diagrams.measuring import diagram_of
 from ..nodes.clusters import means_clusters
 from ..optimising.terms import Term
 from ..problem import Problem
 from ..runtime.job import Job
 from .descent import Runs, descend
-from .diagram import GAP, ROOT, Diagram
 from .differences.arcs import Arcs
 from .family import Family
 from .kinds.feedback_arcs import on_cycles
@@ -57,7 +57,7 @@ def rectangles_of(
     groups = cluster_groups(constraints, problem, 2)
     others = System([own for own in constraints if own not in groups], problem, 2, pins)
     margin = max(own.margin or 0 for own in groups)
-    return Rectangles(diagram, hooks.diagram_of(problem).scale_for_problem(problem), margin, others)
+    return Rectangles(diagram, diagram_of(problem).scale_for_problem(problem), margin, others)
 
 
 class Rectangles:

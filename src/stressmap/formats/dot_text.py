@@ -1,9 +1,12 @@
 """The text of a DOT file, kept so that it can be written out again with only positions added."""
 
+import re
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..pickling import Stored
 
+KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
 # Graphviz would take these for an old drawing, or would open the file or link that they name.
 NEVER_KEPT = (
     *("pos", "lp", "xlp", "head_lp", "tail_lp", "rects", "vertices", "_draw_", "_ldraw_"),
@@ -14,6 +17,12 @@ NEVER_KEPT = (
 RENAMED = frozenset(
     (*NEVER_KEPT, "bb", "layout", "charset", "stylesheet", "imagepath", "fontpath", "x", "y", "z")
 )
+# Graphviz cannot scan a longer string in one piece.
+LONGEST_STRING = 2000
+_NEEDS_NO_QUOTES = re.compile(r"[^\W\d]\w*|-?(\.[0-9]+|[0-9]+(\.[0-9]*)?)")
+
+Edit = tuple[int, int, str]
+"""A start, an end, and what replaces the text between them."""
 
 
 @dataclass
@@ -46,3 +55,30 @@ class DotText(Stored, stored_as="DOT text"):
 
 def quoted(text: str) -> str:
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def dot_id(value: Any) -> str:
+    """Quoted only where it must be, since pydot keeps the quotes."""
+    text = str(value)
+    is_short = len(text) <= LONGEST_STRING
+    if is_short and _NEEDS_NO_QUOTES.fullmatch(text) and text.lower() not in KEYWORDS:
+        return text
+    starts = range(0, len(text) or 1, LONGEST_STRING)
+    return " + ".join(quoted(text[at : at + LONGEST_STRING]) for at in starts)
+
+
+def entry(name: str, value: Any) -> str:
+    """An attribute as it stands in a list of them."""
+    if name.endswith(("label", "tooltip")):  # in these, entities are decoded
+        value = str(value).replace("&", "&amp;")
+    return f"{dot_id(name)}={dot_id(value)}"
+
+
+def edited(text: str, edits: list[Edit], start: int = 0, end: int | None = None) -> str:
+    """The text, or its part from `start` to `end`. Insertions at one place keep their order."""
+    pieces = []
+    done = start
+    for first, last, replacement in sorted(edits, key=lambda edit: edit[:2]):
+        pieces += [text[done:first], replacement]
+        done = last
+    return "".join([*pieces, text[done:end]])

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import hooks
 from ..arrays import Array
 from ..constraining import Constraint, Flow
 from ..constraining.framing import framed
@@ -14,6 +13,7 @@ from ..constraining.rectangles import Rectangles, cluster_groups, rectangles_of,
 from ..constraining.searching.plans import plan_for
 from ..constraining.searching.race import from_start, search
 from ..constraining.system import System
+from ..diagrams.measuring import diagram_of
 from ..errors import TooLargeError, listing
 from ..methods import Auto
 from ..methods.core.task import Anchors
@@ -53,7 +53,7 @@ def constrained(
 ) -> Layout:
     """`system` has the conditions of those constraints, and `start` is the user's, as (dim, n)."""
     if cluster_groups(constraints, free.problem, free.dim):
-        diagram = hooks.diagram_of(free.problem)
+        diagram = diagram_of(free.problem)
         rectangles = rectangles_of(diagram, constraints, free.problem, system.pins.T)
         if rectangles is not None:
             boxed = _in_rectangles(

@@ -1,7 +1,5 @@
 """DOT with positions in points, which `neato -n2` draws as they are."""
 
-import re
-import shutil
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,17 +8,15 @@ import numpy as np
 
 from ..adjusting.shapes import Shapes
 from ..arrays import Array
-from ..constraining.diagram import GAP, ROOT, Diagram
 from ..constraining.rectangles import cluster_groups
-from ..formats.dot_text import NEVER_KEPT, DotText, quoted
-from ..formats.graphs.dot_tokens import KEYWORDS
-from ..problem import Problem
+from ..diagrams.boxes import GAP, ROOT, Diagram
+from ..diagrams.measuring import added_attributes, added_labels, diagram_of, spelt_ids
+from ..formats.dot_text import NEVER_KEPT, DotText, Edit, dot_id, edited, entry
 from ..solving.result import Layout
 from ..style.options import StyleOptions
-from .dot_edges import Edit, edited, restyled_edges
-from .dot_sizes import measured
+from .dot_edges import restyled_edges
 from .export import Attribute, Export, as_file, known_values, prepare
-from .looks import PLAIN_LOOKS, Looks, as_hex, looks_of
+from .looks import Looks, as_hex, looks_of
 
 # In another format's data, these do not mean what they mean to Graphviz.
 STYLES = (
@@ -29,9 +25,6 @@ STYLES = (
 )
 # A graph with more nodes is drawn as points, since its labels would be clutter.
 MOST_LABELLED = 300
-# Graphviz cannot scan a longer string in one piece.
-LONGEST_STRING = 2000
-_NEEDS_NO_QUOTES = re.compile(r"[^\W\d]\w*|-?(\.[0-9]+|[0-9]+(\.[0-9]*)?)")
 # In inches: the usual diameter of a node that is drawn as a point, and of any other with a size.
 POINT_SIZE = 0.15
 DISC_SIZE = 0.35
@@ -65,7 +58,7 @@ def _lines(graph: Export) -> Iterator[str]:
     else:
         yield '  node [style=filled, fillcolor="#e4eef7", fontsize=10]'
         yield "  node [margin=0.02, width=0.3, height=0.3]"
-    ids = list(map(_dot_id, graph.ids))
+    ids = list(map(dot_id, graph.ids))
     nodes = [Attribute("label", "string", graph.texts), *graph.nodes]
     own = {attribute.name: attribute.values for attribute in nodes}
     looks = _node_looks(graph.looks, own, are_points=are_points)
@@ -142,62 +135,31 @@ def _nodes(graph: Export, ids: list[str], attributes: list[Attribute]) -> Iterat
 
 def _entries(attributes: list[Attribute], index: int) -> Iterator[str]:
     for _, attribute, value in known_values(attributes, index):
-        if attribute.name.endswith(("label", "tooltip")):  # in these, entities are decoded
-            value = str(value).replace("&", "&amp;")
-        yield f"{_dot_id(attribute.name)}={_dot_id(value)}"
+        yield entry(attribute.name, value)
 
 
-def _dot_id(value: Any) -> str:
-    """Quoted only where it must be, since pydot keeps the quotes."""
-    text = str(value)
-    is_short = len(text) <= LONGEST_STRING
-    if is_short and _NEEDS_NO_QUOTES.fullmatch(text) and text.lower() not in KEYWORDS:
-        return text
-    starts = range(0, len(text) or 1, LONGEST_STRING)
-    return " + ".join(quoted(text[at : at + LONGEST_STRING]) for at in starts)
-
-
-def diagram_of(problem: Problem) -> Diagram:
-    """The boxes that Graphviz will draw for a problem that was read from DOT."""
-    unplaced = Layout(np.zeros((problem.n, 2)), problem, 0, 0, False, [], "", 0, 0)
-    return _diagram(problem.provenance.dot_text, *_additions(unplaced, PLAIN_LOOKS)[1:])
-
-
-def _additions(result: Layout, looks: Looks) -> tuple[Export, list[str], list[Attribute]]:
-    """The nodes, their ids, and the attributes that the input's text does not give them."""
+def _additions(result: Layout, looks: Looks) -> tuple[Export, list[Attribute]]:
+    """The nodes, and the attributes that the input's text does not give them."""
     problem = result.problem
-    source = problem.provenance.dot_text
-    added = {
-        name: problem.attributes[name]
-        for name in problem.attributes
-        if name not in source.attributes
-    }
-    with_added_only = replace(result, problem=replace(problem, attributes=added))
-    graph = prepare(with_added_only, node_keys=(*NEVER_KEPT, *STYLES))
+    with_added_only = replace(problem, attributes=added_attributes(problem))
+    graph = prepare(replace(result, problem=with_added_only), node_keys=(*NEVER_KEPT, *STYLES))
     attributes = graph.nodes
-    if problem.provenance.reading.get("label_column") or "label" in map(str.lower, added):
-        attributes = [Attribute("label", "string", graph.texts), *attributes]
-    attributes = _overruled(attributes, _node_looks(looks, problem.attributes, are_points=False))
-    ids = source.ids + list(map(_dot_id, graph.ids[len(source.ids) :]))
-    return graph, ids, attributes
-
-
-def _diagram(source: DotText, ids: list[str], attributes: list[Attribute]) -> Diagram:
-    sizing = [own for own in attributes if own.name in ("label", *STYLES)]
-    lines = [f"{name} [{', '.join(_entries(sizing, index))}]" for index, name in enumerate(ids)]
-    ending = source.end, source.end, "\n".join(["", *lines, ""])
-    return measured(edited(source.text, [*source.edits, ending]), shutil.which("neato"))
+    if labels := added_labels(problem):
+        attributes = [Attribute("label", "string", labels), *attributes]
+    return graph, _overruled(attributes, _node_looks(looks, problem.attributes, are_points=False))
 
 
 def _in_own_text(result: Layout, source: DotText, looks: Looks) -> str:
     """The input's text keeps its clusters, ports and labels. Positions go before its last brace."""
-    graph, ids, attributes = _additions(result, looks)
+    graph, attributes = _additions(result, looks)
+    ids = spelt_ids(result.problem)
     edits = source.edits
     if edge_looks := _edge_looks(looks):
         edits = restyled_edges(source, lambda edge: ", ".join(_entries(edge_looks, edge)))
     has_sizes = result.sizes is not None and result.dim == 2
     if result.problem.n and (source.clusters or has_sizes):
-        diagram = _diagram(source, ids, attributes)
+        styles = {own.name: own.values for own in attributes if own.name in STYLES}
+        diagram = diagram_of(result.problem, styles)
         centres = _centres(result, diagram, np.array(graph.screen))
         graph = replace(graph, screen=centres.tolist())
         edits = [*edits, *_cluster_boxes(diagram, centres, source)]

@@ -7,22 +7,9 @@ from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from ..formats.document import Document, Origin
-from ..formats.dot_text import DotText
+from ..formats.dot_text import DotText, Edit, edited
 from ..formats.graphs.dot import Parser
 from ..formats.graphs.dot_tokens import Token
-
-Edit = tuple[int, int, str]
-"""A start, an end, and what replaces the text between them."""
-
-
-def edited(text: str, edits: list[Edit], start: int = 0, end: int | None = None) -> str:
-    """The text, or its part from `start` to `end`. Insertions at one place keep their order."""
-    pieces = []
-    done = start
-    for first, last, replacement in sorted(edits, key=lambda edit: edit[:2]):
-        pieces += [text[done:first], replacement]
-        done = last
-    return "".join([*pieces, text[done:end]])
 
 
 def restyled_edges(source: DotText, attributes_of: Callable[[int], str]) -> list[Edit]:

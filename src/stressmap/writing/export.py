@@ -1,8 +1,6 @@
 """A layout as nodes and edges with typed attributes, which every graph format is written from."""
 
-import json
 import math
-import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
@@ -11,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..nodes.texts import distinct, label_column, legal_text, shown_texts
 from ..problem.links import Links
 from ..problem.nodes import as_list, is_unknown
 from ..solving.result import Layout, axis_names
 from .looks import PLAIN_LOOKS, Looks
 
-# XML cannot hold these, even escaped.
-_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # The next four are in points, for tools that draw nodes at a fixed size. A larger map has fewer
 # overlaps, and needs more zooming.
 # The width and height of a node.
@@ -84,16 +81,15 @@ def prepare(
     labels = list(map(legal_text, problem.labels))
     columns = dict(problem.attributes)
     texts = labels
-    label_name = next((name for name in columns if name.lower() == "label"), None)
+    label_name = label_column(columns)
     if label_name is not None and "label" not in node_keys:
-        pairs = zip(columns.pop(label_name), labels, strict=True)
-        texts = [label if is_unknown(text) else legal_text(text) for text, label in pairs]
+        texts = shown_texts(labels, columns.pop(label_name))
     screen = _screen(coords[:, :2], problem.edges)
     screen_side = _longest_side(screen)
     units_per_point = _longest_side(coords[:, :2]) / screen_side if screen_side else 1.0
     axes = zip(names, coords.T.tolist(), strict=True)
     return Export(
-        ids=_distinct(labels),
+        ids=distinct(labels),
         texts=texts,
         axes=[Attribute(name, "double", values) for name, values in axes],
         screen=screen.tolist(),
@@ -138,32 +134,6 @@ def known_values(
         value = attribute.values[index]
         if value is not None:
             yield number, attribute, value
-
-
-def legal_text(value: Any) -> str:
-    """As text that XML can hold. A list or a dict becomes JSON."""
-    if isinstance(value, list | dict):
-        try:
-            value = json.dumps(value, ensure_ascii=False, default=str)
-        except (TypeError, ValueError):
-            value = str(value)
-    return _ILLEGAL.sub("\ufffd", str(value))
-
-
-def _distinct(texts: list[str]) -> list[str]:
-    """A repeat of "a" becomes "a (2)", or the next such name that is free."""
-    taken = set(texts)
-    seen: dict[str, int] = {}
-    ids = []
-    for text in texts:
-        name = text
-        while text in seen and name in taken:
-            seen[text] += 1
-            name = f"{text} ({seen[text]})"
-        seen.setdefault(text, 1)
-        taken.add(name)
-        ids.append(name)
-    return ids
 
 
 def _longest_side(points: Array) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..document import Origin
+from ..dot_text import KEYWORDS
 from .gml import unescaped
 
 _TOKEN = re.compile(
@@ -15,7 +16,6 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _ANGLE = re.compile("[<>]")
-KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
 
 
 class Token(NamedTuple):

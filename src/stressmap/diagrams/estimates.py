@@ -1,36 +1,19 @@
-"""How large Graphviz draws the nodes and titles of a DOT text.
+"""Estimates of how large Graphviz draws a node or a label. They err on the large side."""
 
-Graphviz is asked if it is installed. Otherwise the sizes are estimated, and err on the large side.
-"""
-
-import json
 import re
-import subprocess
 import unicodedata
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
-from ..constraining.diagram import ROOT, ClusterBox, Diagram
-from ..errors import note
-from ..formats.document import Document, Origin
-from ..formats.graphs.dot import Parser
 from ..formats.graphs.dot_tokens import Token
 from ..formats.graphs.gml import unescaped
-from ..nodes.clusters import cluster_of_each
-from .dot_edges import edited
 
 # In points.
 INCH = 72
-# Graphviz's room inside a cluster, and around its title.
-CLUSTER_MARGIN = 8
-TITLE_PADDING = 16, 8
 NO_PADDING = np.zeros(2)
-# In seconds.
-TIMEOUT = 60
 # Shapes that need no more than the box of their label.
 BOXES = {"box", "rect", "rectangle", "square", "plain", "plaintext", "none", "underline", "note"}
 BOXES |= {"tab", "folder", "box3d", "component", "record", "Mrecord", "Msquare"}
@@ -41,115 +24,31 @@ PERIPHERIES = {"doublecircle": 2, "doubleoctagon": 2, "tripleoctagon": 3}
 Attributes = dict[str, Any]
 
 
-@lru_cache(maxsize=4)
-def measured(text: str, program: str | None) -> Diagram:
-    """`program` is the path of neato. The text must have no attribute that opens a file."""
-    parser = _LabelKeeper(Document(Origin("DOT"), bytearray(text.encode())))
-    parser.network()
-    nodes = parser.builder.nodes
-    clusters = [cluster.own["graph"] for cluster in parser.clusters]
-    found = None if program is None else _ask_graphviz(program, parser)
-    if found is None:
-        sizes = np.array([_node_size(own, str(name)) for name, own in nodes.items()]).reshape(-1, 2)
-        titles = [_label_size(graph.own["graph"], graph.identity) for graph in parser.clusters]
-    else:
-        sizes, titles = found
-    outer = [ROOT if own.parent is None else own.parent for own in parser.source.clusters]
-    parents = np.array([*cluster_of_each(parser.source.clusters, len(nodes)), *outer], np.intp)
-    parents[parents != ROOT] += len(nodes)
-    boxes = list(map(_cluster_box, clusters, titles))
-    return Diagram(sizes, boxes, parents, float(np.median(parser.edge_labels or [0])))
-
-
-class _LabelKeeper(Parser):
-    """The reader's parser, which here keeps labels as tokens, with their markup."""
-
-    def __init__(self, document: Document) -> None:
-        super().__init__(document)
-        self.edge_labels: list[float] = []
-
-    def entry(self, key: Token, value: Token | None) -> Attributes:
-        return {"label": value} if key.text == "label" else super().entry(key, value)
-
-    def subgraph(self, graph: Any) -> Any:
-        """A subgraph inherits only what was set before it was first opened."""
-        inner = super().subgraph(graph)
-        if not inner.end:
-            inner.own["graph"] = dict(graph.own["graph"])
-        return inner
-
-    def add_edge(
-        self, ends: tuple[str, ...], record: Attributes, given: Attributes, line: int
-    ) -> None:
-        self.edge_labels.append(float(_label_size(record, "").mean()))
-
-
-def _ask_graphviz(program: str, parser: Parser) -> tuple[Array, list[Array]] | None:
-    """The sizes of the nodes and of the titles. Each is marked, so that it can be found again."""
-    source = parser.source
-    edits = [
-        (cluster.end, cluster.end, f' graph [bb="0,0,9,9", stressmap_cluster={index}] ')
-        for index, cluster in enumerate(source.clusters)
-    ]
-    lines = [f'{name} [pos="{row},0", stressmap_node={row}]' for row, name in enumerate(source.ids)]
-    # Routing the edges would take most of the time.
-    ending = "\n".join(["", "graph [splines=none, ratio=auto]", *lines, ""])
-    text = edited(source.text, [*edits, (source.end, source.end, ending)])
+def number(value: Any, default: float) -> float:
     try:
-        done = subprocess.run(
-            [program, "-n2", "-Tjson0"], input=text.encode(), capture_output=True, timeout=TIMEOUT
-        )
-        objects = json.loads(done.stdout.decode(errors="replace"), strict=False).get("objects", [])
-        nodes = {own.get("stressmap_node"): own for own in objects}
-        # A plain subgraph inherits its cluster's mark.
-        named = [own for own in objects if own["name"].startswith("cluster") and "pos" not in own]
-        clusters = {own.get("stressmap_cluster"): own for own in named}
-        sizes = [_inches(nodes[str(row)], "width", "height") for row in range(len(source.ids))]
-        titles = [_inches(clusters[str(row)], "lwidth", "lheight") for row in range(len(edits))]
-    except (OSError, subprocess.TimeoutExpired, ValueError, KeyError):
-        note("Graphviz could not measure the nodes, so their sizes are estimated")
-        return None
-    return np.array(sizes).reshape(-1, 2), titles
-
-
-def _inches(attributes: Attributes, width: str, height: str) -> Array:
-    return INCH * np.array([_number(attributes.get(name), 0) for name in (width, height)])
-
-
-def _number(value: Any, default: float) -> float:
-    try:
-        number = float(value)
+        parsed = float(value)
     except (TypeError, ValueError, OverflowError):
         return default
-    return number if 0 <= number < 1e6 else default
+    return parsed if 0 <= parsed < 1e6 else default
 
 
-def _cluster_box(attributes: Attributes, title: Array) -> ClusterBox:
-    return ClusterBox(
-        margin=_number(attributes.get("margin"), CLUSTER_MARGIN),
-        title=title + TITLE_PADDING if title.any() else title,
-        is_title_below=str(attributes.get("labelloc")).startswith("b"),
-        title_side={"l": -1, "r": 1}.get(str(attributes.get("labeljust"))[:1], 0),
-    )
-
-
-def _node_size(attributes: Attributes, name: str) -> Array:
+def node_size(attributes: Attributes, name: str) -> Array:
     shape = str(attributes.get("shape") or "ellipse")
-    width = INCH * _number(attributes.get("width"), 0.75)
-    height = INCH * _number(attributes.get("height"), 0.5)
+    width = INCH * number(attributes.get("width"), 0.75)
+    height = INCH * number(attributes.get("height"), 0.5)
     size = np.array([width, height])
     if shape == "point":
         given = [attributes.get(side) for side in ("width", "height")]
-        size[:] = INCH * max(_number(side, 0.05) for side in given)
+        size[:] = INCH * max(number(side, 0.05) for side in given)
     elif not _is_true(attributes.get("fixedsize")):
-        margins = [_number(part, 0.11) for part in str(attributes.get("margin")).split(",")[:2]]
+        margins = [number(part, 0.11) for part in str(attributes.get("margin")).split(",")[:2]]
         padding = 2 * INCH * np.resize(margins if "margin" in attributes else [0.11, 0.055], 2)
         attributes = {"label": Token("name", r"\N", 0, 0, 0)} | attributes
-        label = _label_size(attributes, name, padding)
+        label = label_size(attributes, name, padding)
         size = np.maximum(size, label * _room_for_label(shape))
     if shape in REGULAR or _is_true(attributes.get("regular")):
         size[:] = size.max()
-    rings = _number(attributes.get("peripheries"), PERIPHERIES.get(shape, 1))
+    rings = number(attributes.get("peripheries"), PERIPHERIES.get(shape, 1))
     return size + (8 if shape in BOXES | ROUND else 24) * max(rings - 1, 0)
 
 
@@ -166,11 +65,11 @@ def _is_true(value: Any) -> bool:
     return str(value).lower() in ("true", "yes", "1")
 
 
-def _label_size(attributes: Attributes, name: str, padding: Array = NO_PADDING) -> Array:
+def label_size(attributes: Attributes, name: str, padding: Array = NO_PADDING) -> Array:
     label: Token | None = attributes.get("label")
     if label is None or not label.text:
         return padding
-    font = _number(attributes.get("fontsize"), 14)
+    font = number(attributes.get("fontsize"), 14)
     if label.kind == "markup":
         return _markup_size(label.text, font) + padding
     text = re.sub(r"\\[NG]", lambda _: name, label.text)
@@ -227,7 +126,7 @@ def _markup_size(markup: str, font: float) -> Array:
 
     def largest(attribute: str, default: float, within: str = markup) -> float:
         found = re.findall(rf"""(?i)\b{attribute}\s*=\s*["']([\d.]+)""", within)
-        return max([default, *(_number(value, 0) for value in found)])
+        return max([default, *(number(value, 0) for value in found)])
 
     font = largest("point-size", font)
     around_cell = 2 * (largest("cellpadding", 2) + largest("(?:cell)?border", 1))

@@ -1,0 +1,1 @@
+"""The boxes that Graphviz draws for the nodes and clusters of a DOT file."""
