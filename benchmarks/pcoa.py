@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 
 import stressmap as sm
-from stressmap.methods.pcoa.squares import SquaredDistances
+from stressmap.methods.pcoa import SquaredDistances
 
 MOST_SECONDS = 10
 MOST_RESIDUAL = 1e-6

@@ -41,14 +41,13 @@ from .methods import MethodChoice, resolve
 from .methods.auto.all_pairs import checked_effort
 from .methods.core.task import Anchors
 from .placing import locate, newcomers
-from .placing.chunks import locate_lazily, locate_rows
+from .placing.choosing import locate_lazily, locate_rows
 from .placing.files import read_newcomers
 from .problem import Problem
 from .problem.matrices import is_distance_matrix
 from .problem.variants import RATIO, scaling_notes, with_scaling
 from .refining.clustered import checked_clusters
-from .refining.many import lay_out_many, naming
-from .refining.pipeline import Model, Settings, checked, lay_out
+from .refining.pipeline import Model, Settings, checked, lay_out, lay_out_many, naming
 from .runtime.job import start_job
 from .runtime.progress import Callback
 from .runtime.seeds import random_entropy

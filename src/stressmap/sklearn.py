@@ -23,12 +23,12 @@ from .arrays import Array
 from .diagnosing import diagnose
 from .errors import InputError, listing, note, whole_number
 from .methods import Auto
-from .methods.counted import CountedPolish
+from .methods.default import CountedPolish
 from .problem import Problem
 from .problem.features import BY_PRODUCTS, OTHER_NAMES
 from .problem.variants import without_weights
 from .refining.clustered import step_count
-from .runtime.cores import usable_cores
+from .runtime.threads import usable_cores
 from .solving import Layout, score
 
 __all__ = ["MDS", "smacof"]

@@ -14,8 +14,8 @@ from scipy.spatial.distance import pdist, squareform
 from typer.testing import CliRunner
 
 import stressmap as sm
-from stressmap.certifying import certificate, fitting
-from stressmap.certifying.relaxation import Relaxation, spread_constants
+from stressmap.certifying import certificate
+from stressmap.certifying.relaxation import Relaxation, _fit, spread_constants
 from stressmap.certifying.rigidity import GRAM_CONSTANT, rigidity_bound
 from stressmap.cli.app import app
 from stressmap.runtime.job import start_job
@@ -43,7 +43,7 @@ def test_any_pools_and_trial_lengths_give_a_true_bound(n, extras, pools, seed):
     relaxation = Relaxation(distances, weights, 1, masses)
     x = cloud(n, n, seed)
     with start_job() as job:
-        fitted, energy = fitting._fit(relaxation, x, 500, job)
+        fitted, energy = _fit(relaxation, x, 500, job)
     assert relaxation.bound(x) <= relaxation.bound(fitted) + 1e-6
     assert relaxation.bound(fitted) <= min(energy, line_optimum(distances, weights))
 

@@ -12,8 +12,7 @@ from scipy.spatial.distance import cdist, squareform
 
 import stressmap as sm
 from stressmap.clustering import nearest
-from stressmap.clustering.affinities import affinities, neighbour_count
-from stressmap.clustering.components import rank_images
+from stressmap.clustering.components import affinities, neighbour_count, rank_images
 from stressmap.clustering.repulsion import repulsion
 from stressmap.clustering.terms import LANDMARKS, LandmarkStress, NearPairs, NeighbourEnergy
 from stressmap.kernels.shared_neighbours import shared_neighbours

@@ -11,15 +11,15 @@ from scipy.optimize._numdiff import approx_derivative
 from scipy.spatial.distance import pdist, squareform
 
 import stressmap as sm
-from stressmap.constraining import measures
 from stressmap.constraining.differences.arcs import Arcs
+from stressmap.constraining.family import Difference, distance, height, radius, side
 
 pytestmark = pytest.mark.filterwarnings("ignore::stressmap.Note")
 
 
 @pytest.mark.parametrize(
     ("measure", "ends"),
-    [(measures.radius, 1), (measures.distance, 2), (measures.side, 3), (measures.Difference(1), 2)],
+    [(radius, 1), (distance, 2), (side, 3), (Difference(1), 2)],
 )
 def test_gradients(measure, ends):
     points = np.random.default_rng(0).normal(size=(ends, 3, 1))
@@ -29,7 +29,7 @@ def test_gradients(measure, ends):
 
 def test_heights_are_the_values_of_side():
     points = np.random.default_rng(0).normal(size=(3, 2, 9))
-    np.testing.assert_allclose(measures.height(*points), measures.side(*points)[0])
+    np.testing.assert_allclose(height(*points), side(*points)[0])
 
 
 def test_a_stretched_chain_and_its_cost():

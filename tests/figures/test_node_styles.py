@@ -16,8 +16,8 @@ from scipy.spatial.distance import pdist
 
 import stressmap as sm
 from stressmap.nodes import communities
+from stressmap.style.labels import shortened
 from stressmap.style.palettes import OKABE_ITO, UNKNOWN
-from stressmap.style.text import shortened
 
 
 @pytest.fixture(scope="module")

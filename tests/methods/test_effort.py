@@ -19,7 +19,7 @@ from stressmap.methods import Auto
 from stressmap.methods.auto import efforts, exact_orders
 from stressmap.methods.auto.candidate_maker import CandidateMaker
 from stressmap.methods.auto.coarse import coarsen
-from stressmap.methods.auto.crossover import cross
+from stressmap.methods.auto.global_search import cross
 from stressmap.runtime.job import start_job
 
 EFFORTS = ["fast", "normal", "best"]

@@ -8,7 +8,7 @@ import stressmap as sm
 from stressmap.distances.pairs import Pairs
 from stressmap.methods.auto import multistart
 from stressmap.methods.core.listed_task import ListedTask
-from stressmap.methods.incomplete.reflected import _seam
+from stressmap.methods.incomplete.repair import _seam
 
 
 @pytest.mark.filterwarnings("ignore:there are only 1.5 known distances")

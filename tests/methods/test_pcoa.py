@@ -14,8 +14,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import stressmap as sm
 from stressmap.cli.saved import as_saved
+from stressmap.methods import pcoa
 from stressmap.methods.core import lanczos
-from stressmap.methods.pcoa import exact
 from stressmap.problem import points
 from stressmap.runtime import memory
 from stressmap.solving.position_files import load_stored
@@ -134,7 +134,7 @@ def test_there_are_no_eigenvalues_unless_the_axes_are_eigenvectors():
 
 
 def test_a_start_for_another_method_needs_no_pairs(monkeypatch):
-    monkeypatch.setattr(exact, "SquaredDistances", None)
+    monkeypatch.setattr(pcoa, "SquaredDistances", None)
     assert sm.layout(nx.path_graph(LARGE), method="classical+sparse").stress < 0.01
 
 
@@ -151,7 +151,7 @@ def test_an_approximation_gets_a_note(monkeypatch):
     assert_approximate(with_a_gap(LARGE), "some distances are missing")
     stopped = assert_approximate(problem, "it was stopped", time_limit=0)
     assert stopped.stress < 1.2 * best.stress
-    monkeypatch.setattr(exact, "MOST_PRODUCTS", 2)
+    monkeypatch.setattr(pcoa, "MOST_PRODUCTS", 2)
     assert_approximate(problem, "its eigenvalues lie too close")
     monkeypatch.setattr(memory, "limit_bytes", lambda: 2**24)
     assert assert_approximate(problem, "all their pairs do not fit").stress < 1.2 * best.stress

@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import pdist
 
 import stressmap as sm
-from stressmap.methods.local.cooling import LEAST_MOVE, hottest_step, starting_step
+from stressmap.methods.local.sgd import LEAST_MOVE, hottest_step, starting_step
 from stressmap.runtime.job import start_job
 
 FAR_ITEM = "so far from the other items"

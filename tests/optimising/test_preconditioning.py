@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse
 from numpy.testing import assert_allclose
 
-from stressmap.optimising import preconditioning
+from stressmap.optimising import lbfgs
 from stressmap.optimising.terms import Mapped, Springs, Sum
 from stressmap.runtime.job import start_job
 
@@ -23,7 +23,7 @@ def stiff_chain(mobility):
     term = Sum(links, Springs(np.ones((1, N)), rest=RESTS))
     settings = {"mobility": mobility, "jacobian": DIFFERENCES, "steps": 1, "tolerance": 0}
     with start_job() as job:
-        return preconditioning.minimise_coupled(term, np.zeros((1, 1, N)), job, **settings)
+        return lbfgs.minimise_coupled(term, np.zeros((1, 1, N)), job, **settings)
 
 
 def test_one_step_solves_a_stiff_chain_with_a_held_end():
@@ -35,5 +35,5 @@ def test_one_step_solves_a_stiff_chain_with_a_held_end():
 
 
 def test_a_factor_that_takes_too_much_work_is_declined(monkeypatch):
-    monkeypatch.setattr(preconditioning, "MOST_WORK", N - 2)
+    monkeypatch.setattr(lbfgs, "MOST_WORK", N - 2)
     assert stiff_chain(np.ones((1, 1, N))) is None

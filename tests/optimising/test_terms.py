@@ -16,11 +16,10 @@ from scipy.spatial.distance import pdist
 import stressmap as sm
 from stressmap.adjusting.overlaps import Overlap
 from stressmap.adjusting.shapes import Shapes
-from stressmap.certifying.fitting import RelaxedEnergy
-from stressmap.certifying.relaxation import Relaxation
+from stressmap.certifying.relaxation import Relaxation, RelaxedEnergy
 from stressmap.clustering.energy import ClusterEnergy
 from stressmap.clustering.terms import NearPairs, NeighbourEnergy
-from stressmap.constraining.differences.penalty import ArcsPenalty
+from stressmap.constraining.differences.arcs import ArcsPenalty
 from stressmap.constraining.penalty import Penalty
 from stressmap.constraining.system import System
 from stressmap.inference.indscal import WeightedAxes

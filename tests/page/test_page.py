@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 import stressmap as sm
 from stressmap.cli.app import app
 from stressmap.page import document, notebook, notebook_html, render_page
-from stressmap.page.nearest import nearest_items
+from stressmap.page.content import nearest_items
 from stressmap.style.options import StyleOptions
 from stressmap.style.palettes import OKABE_ITO
 

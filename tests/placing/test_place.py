@@ -15,7 +15,7 @@ from scipy.spatial.distance import cdist
 from sklearn.datasets import load_digits
 
 import stressmap as sm
-from stressmap.placing.curve import Curve
+from stressmap.placing.search import Curve
 
 
 def own_energy(spots, coords, distances, weighting, masses=1):

@@ -5,8 +5,8 @@ import time
 
 import pytest
 
-from stressmap.runtime import cores
 from stressmap.runtime.job import Abandoned, start_job
+from stressmap.runtime.threads import usable_cores
 
 # Only a failing test waits this long.
 PATIENCE_SECONDS = 30
@@ -224,6 +224,6 @@ def test_the_quota_of_a_container_limits_the_threads(files, expected, tmp_path, 
     (tmp_path / "cpu").mkdir()
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    monkeypatch.setattr(cores, "CGROUP", tmp_path)
+    monkeypatch.setattr("stressmap.runtime.threads.CGROUP", tmp_path)
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
-    assert cores.usable_cores() == (expected or 64)
+    assert usable_cores() == (expected or 64)

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial import procrustes
 
 import stressmap as sm
-from stressmap.refining import many
+from stressmap.refining import pipeline
 
 
 def mixed_problems(n):
@@ -55,13 +55,13 @@ def test_a_stack_changes_no_bit(n, dim, effort):
 
 def test_problems_of_one_size_share_a_stack(monkeypatch):
     heights = []
-    solve_stacked = many.solve_stacked
+    solve_stacked = pipeline.solve_stacked
 
     def recording(problems, *arguments):
         heights.append(len(problems))
         return solve_stacked(problems, *arguments)
 
-    monkeypatch.setattr(many, "solve_stacked", recording)
+    monkeypatch.setattr(pipeline, "solve_stacked", recording)
     sizes = [20, 100, 20, 20, 100, 200]
     results = sm.layout_many([nx.random_labeled_tree(n, seed=0) for n in sizes], effort="fast")
     assert sorted(heights) == [2, 3]

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 import stressmap as sm
 from stressmap.theory import BalancedFormula, Reduction, balance, balancing
-from stressmap.theory.expander import expander_edges, terminal_graph
+from stressmap.theory.splitting import expander_edges, terminal_graph
 
 # Over so few variables, many instances have one that occurs often enough to get an expander.
 LITERALS = st.sampled_from([1, -1, 2, -2, 3, -3, 5, -5])

@@ -23,7 +23,7 @@ from ..solving.result import Layout, check_follow_up, require_layout
 from ..solving.scoring import in_input_units
 from ..theory import energy_lower_bound
 from .components import dense_components
-from .fitting import relaxed_bounds
+from .relaxation import relaxed_bounds
 from .rigidity import rigidity_bound
 
 # The most nodes in a component. The proofs factor dense matrices, so their time grows as n^3;

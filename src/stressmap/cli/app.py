@@ -14,8 +14,7 @@ from . import flags
 from .constraints.flags import with_constraints
 from .figures.flags import with_paper, with_style
 from .flags import SOLVING, output, parameter, solving
-from .inference.commands import compare, indscal
-from .inference.flags import Seed, with_resampling, with_tests
+from .inference.commands import Seed, compare, indscal, with_resampling, with_tests
 from .reporting import reporting
 from .series.command import series
 from .short_help import ShortHelp

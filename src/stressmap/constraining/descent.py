@@ -6,14 +6,12 @@ import numpy as np
 from scipy.sparse import vstack
 
 from ..arrays import Array
-from ..optimising.lbfgs import minimise
-from ..optimising.preconditioning import minimise_coupled
+from ..optimising.lbfgs import minimise, minimise_coupled
 from ..optimising.terms import Springs, Sum, Term, on_first
 from ..runtime.job import Job
-from .differences.arcs import Arcs
-from .differences.penalty import ArcsPenalty
+from .differences.arcs import Arcs, ArcsPenalty
+from .family import Family, distance
 from .penalty import Penalty
-from .spacing import crowded_pairs
 from .system import System
 
 # A round ends early once a step gains less than this share, which is about the noise of float32.
@@ -27,6 +25,8 @@ GUIDE_SPRING = 0.1
 
 
 AnyPenalty = Penalty | ArcsPenalty
+# Each node of a smaller component avoids only its nearest nodes, which it may meet in a round.
+NEIGHBOURS = 8
 
 
 class Runs(NamedTuple):
@@ -159,3 +159,37 @@ def _settled(
     np.add.at(scores.T, system.body_of_component[: values.shape[1]], values.T)
     multipliers = [penalty.settle(points, system.bodies, scores) for penalty in penalties]
     return multipliers, scores
+
+
+def crowded_pairs(system: System, points: Array) -> Family | None:
+    """Near nodes of different components of one body, which should be the usual length apart.
+
+    Components that conditions tie together cannot be packed.
+    """
+    found = [nodes[_crowded(own, points[:, :, nodes])] for own, nodes in system.maps]
+    pairs = np.concatenate(found, axis=1)
+    if not pairs.size:
+        return None
+    least = np.full(pairs.shape[1], system.length)
+    most = np.full(len(least), np.inf)
+    return Family("spacing", pairs, distance, least, most, system.dim, system.length)
+
+
+def _crowded(system: System, points: Array) -> Array:
+    """(2, pairs), in one map."""
+    membership = system.problem.objective.membership
+    bodies = system.bodies[: system.n]
+    if system.problem.components == bodies.max(initial=-1) + 1:
+        return np.zeros((2, 0), np.intp)
+    from scipy.spatial import KDTree
+
+    outsiders = np.flatnonzero(membership != np.bincount(membership).argmax())
+    count = min(NEIGHBOURS + 1, system.n)
+    keys = []
+    for coords in points[:, : system.dim, : system.n].swapaxes(1, 2):
+        _, nearest = KDTree(coords).query(coords[outsiders], k=range(1, count + 1))
+        first = np.repeat(outsiders, count)
+        second = nearest.ravel()
+        counts = (membership[first] != membership[second]) & (bodies[first] == bodies[second])
+        keys.append((np.minimum(first, second) * system.n + np.maximum(first, second))[counts])
+    return np.array(np.divmod(np.unique(np.concatenate(keys)), system.n))

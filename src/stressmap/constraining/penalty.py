@@ -11,8 +11,7 @@ from scipy.sparse import csr_array
 from ..arrays import Array
 from ..optimising.terms import Term
 from ..runtime.job import Job
-from .family import Family
-from .measures import TINY
+from .family import TINY, Family
 
 # A round takes only the tightest conditions, in proportion to the nodes and to the conditions that
 # are broken or have a force. Each costs time in every step, but one that is left out may be broken

@@ -20,13 +20,12 @@ from ..problem import Problem
 from ..runtime.job import Job
 from .descent import Runs, descend
 from .differences.arcs import Arcs
-from .family import Family
+from .family import Difference, Family
 from .kinds.feedback_arcs import on_cycles
 from .kinds.groups import Groups
-from .measures import Difference
 from .meeting import meet, unmet_bodies
 from .protocol import Constraint
-from .searching.plans import LARGEST_WITH_LONG_ROUNDS, plan_for
+from .search import LARGEST_WITH_LONG_ROUNDS, plan_for
 from .starts import nudged
 from .system import System
 

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from ..drawing.picture import draw_map
 from ..drawing.text import SMALLEST_FONT, literal_style
 from ..style.building import style_of
+from ..style.labels import one_line
 from ..style.options import StyleOptions
 from ..style.palettes import PLAIN
-from ..style.text import one_line
 from .findings import Findings, met_bounds
 
 # The height of the figure, and about the width of each panel.

@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..style.description import Marker, Outline, Overlay, Style
 from ..style.outlines import circle, hull
 from ..style.plane import projected
-from .labelling.nodes import LONG_REACH, SHORT_REACH, font_size
+from .labelling.placing import LONG_REACH, SHORT_REACH, font_size
 from .labelling.writer import LabelWriter
 from .text import INK, SMALLEST_FONT
 from .view import MOST_VECTOR_MARKS, places_of, points_per_unit

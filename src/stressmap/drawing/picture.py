@@ -18,8 +18,7 @@ from ..style.options import StyleOptions
 from .density import draw_density
 from .edges import EdgeLines, draw_edges
 from .frame import Fit, grow_figure, set_frame
-from .labelling.edges import label_edges
-from .labelling.nodes import label_nodes
+from .labelling.placing import label_edges, label_nodes
 from .labelling.writer import LabelWriter
 from .nodes import draw_nodes, node_radii
 from .overlay import (

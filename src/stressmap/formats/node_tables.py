@@ -12,7 +12,7 @@ from ..matching import ABSENT, all_spellings, match
 from .document import load
 from .identify import identify
 from .options import Options
-from .parsing.dispatch import load_table
+from .parsing import load_table
 from .tables.headers import header_rows
 from .tables.table import Table
 

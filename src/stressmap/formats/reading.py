@@ -19,7 +19,7 @@ from .building import build
 from .document import STANDARD_INPUT, STANDARD_INPUT_NAME, Document, Origin, load
 from .identify import identify
 from .options import Options
-from .parsing.dispatch import TABLE_FORMATS, parse
+from .parsing import TABLE_FORMATS, parse
 from .unread import naming_unread_format
 
 

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 
 from ..arrays import Array
 from ..diagnosing.figure import FIT_COLOR, ShownOnce
-from ..drawing.labelling.nodes import LONG_REACH
+from ..drawing.labelling.placing import LONG_REACH
 from ..drawing.labelling.writer import LabelWriter
 from ..drawing.rendering import Paper, render_figure
 from ..drawing.text import literal_style
+from ..style.labels import one_line, shortened
 from ..style.palettes import PLAIN
-from ..style.text import one_line, shortened
 
 # In points.
 DOT_RADIUS = 2.5

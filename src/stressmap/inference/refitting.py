@@ -10,8 +10,7 @@ from ..optimising.lbfgs import minimise
 from ..problem import Problem
 from ..problem.partial.bounds import source_with_bounds
 from ..problem.variants import with_scaling, with_source
-from ..refining.many import lay_out_many
-from ..refining.pipeline import Model
+from ..refining.pipeline import Model, lay_out_many
 from ..refining.results import listed_components
 from ..runtime import memory
 from ..runtime.job import Job

@@ -4,6 +4,9 @@ Kernels use plain loops, since slice assignment and concatenation multiply the c
 unsigned indices in inner loops, since the check for a negative index blocks vectorisation.
 """
 
+import os
+import signal
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
@@ -14,7 +17,6 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from ..errors import InputError
-from .compiling import undisturbed
 
 # The fast-math flags that keep infinities and the order of additions.
 EXACT_MATH = {"nnan", "nsz"}
@@ -22,6 +24,18 @@ NEEDS_COMPILER = (
     "NUMBA_DISABLE_JIT is set, but this needs processor instructions that only compiled code has; "
     "unset that variable"
 )
+try:
+    from numba.core.compiler_lock import global_compiler_lock as compiler_lock
+except ImportError:  # it is not public, and a lock of our own still covers our kernels
+    compiler_lock = threading.RLock()
+
+# A child has only the thread that forked, so nothing would release a lock that another one held.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=compiler_lock.acquire,
+        after_in_parent=compiler_lock.release,
+        after_in_child=compiler_lock.release,
+    )
 
 
 def kernel(
@@ -122,3 +136,45 @@ def on_first_compile(announce: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """While a kernel is compiled or loaded, a fork waits, and Ctrl-C waits for a safe moment."""
+    with compiler_lock:
+        handler = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(handler):
+            yield
+            return
+        held = _HeldInterrupts(handler)
+        signal.signal(signal.SIGINT, held.hold)
+        try:
+            with event.install_listener("numba:run_pass", held):
+                yield
+        finally:
+            signal.signal(signal.SIGINT, handler)
+            held.deliver()
+
+
+class _HeldInterrupts(event.Listener):
+    """Hands Ctrl-C on between the compiler's passes.
+
+    Within one, LLVM calls back into Python, and an exception that is raised there is lost.
+    """
+
+    def __init__(self, handler: Callable[..., Any]) -> None:
+        self.handler = handler
+        self.presses: list[tuple[Any, ...]] = []
+
+    def hold(self, *details: Any) -> None:
+        self.presses.append(details)
+
+    def deliver(self) -> None:
+        while self.presses:
+            self.handler(*self.presses.pop())
+
+    def on_start(self, _: object) -> None:
+        self.deliver()
+
+    def on_end(self, _: object) -> None:
+        pass

@@ -15,12 +15,12 @@ from ..solving.result import Layout
 from ..style.building import names_classes
 from ..style.colors import color_by, color_by_class
 from ..style.description import Coloring, Style
+from ..style.labels import shortened
 from ..style.outlines import COVERAGE, FLAT, MOST_GROUPS, NEUTRAL
 from ..style.palettes import PLAIN, UNKNOWN, Palette, choose_palette
 from ..style.plane import projected
 from ..style.rings import outlined_groups
 from ..style.shapes import node_legends, node_shapes
-from ..style.text import shortened
 from .packing import packed, packed_indices
 
 # A table may have thousands of features, and the file must stay small enough to open.

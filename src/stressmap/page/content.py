@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, groups_by_size
 from ..diagnosing import Diagnosis, diagnose
 from ..diagnosing.findings import Shepard, met_bounds
 from ..errors import counted
@@ -17,12 +17,10 @@ from ..problem import Problem
 from ..solving.estimates import quickly_scored
 from ..solving.result import Layout
 from ..style.description import Style
-from ..style.labels import choose_labels, most_labelled
+from ..style.labels import choose_labels, most_labelled, one_line
 from ..style.plane import TILT, TURN
-from ..style.text import one_line
 from .columns import color_content
 from .looks import edge_content, look_content, step_look_content
-from .nearest import nearest_items
 from .packing import packed, packed_indices
 from .space import Space
 
@@ -35,6 +33,10 @@ MOST_PAIRS = 300_000
 TARGET_POINTS = 200
 # Below this stress the errors are rounding noise.
 PERFECT_STRESS = 1e-7
+# Each nearest item on a card adds an index for every item to the file.
+NEAREST = 5
+# Every distance is looked at, so the time grows with the square of this.
+MOST_ITEMS = 10_000
 
 
 class Step(NamedTuple):
@@ -158,3 +160,34 @@ def _shepard_content(found: Diagnosis) -> dict[str, Any]:
         "target": target.round(5).tolist(),
         "summary": ", ".join(facts),
     }
+
+
+def nearest_items(problem: Problem) -> Array:
+    """Each item's nearest others by the input's distances, which a map can only approximate.
+
+    (n, NEAREST) row numbers, nearest first. An item with too few fills up with itself.
+    """
+    if problem.edges is not None or not 0 < problem.n <= MOST_ITEMS:
+        return np.empty((0, NEAREST), np.intp)
+    nearest = np.repeat(np.arange(problem.n)[:, None], NEAREST, axis=1)
+    for groups in groups_by_size(problem.objective.membership):
+        count = min(NEAREST, groups.shape[1] - 1)
+        if count == 0:
+            continue
+        for nodes in groups:
+            source = problem.objective.source.subset(nodes).without_bounds().in_memory()
+            for batch in source.batches():
+                found = _nearest_columns(source.rows(batch).distances, batch, count)
+                nearest[nodes[batch], :count] = nodes[found]
+    return nearest
+
+
+def _nearest_columns(distances: Array, own: Array, count: int) -> Array:
+    """Each row's `count` nearest columns, with its `own` column where too few are known."""
+    distances = np.where(distances >= 0, distances, np.inf)
+    rows = np.arange(len(own))[:, None]
+    distances[rows, own[:, None]] = np.inf
+    # Sorted by number first, so that ties are listed in the input's order.
+    columns = np.sort(np.argpartition(distances, count - 1)[:, :count])
+    columns = columns[rows, np.argsort(distances[rows, columns], kind="stable")]
+    return np.where(distances[rows, columns] < np.inf, columns, own[:, None])

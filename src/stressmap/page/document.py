@@ -13,8 +13,8 @@ from ..errors import TooLargeError
 from ..problem import Problem
 from ..solving.result import Layout
 from ..style.building import style_of
+from ..style.labels import one_line, printable
 from ..style.options import StyleOptions
-from ..style.text import one_line, printable
 from .content import Step, page_content
 
 # A larger map is refused. benchmarks/page.py gives the file's size and the frame times.

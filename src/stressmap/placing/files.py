@@ -15,9 +15,9 @@ from ..formats.document import Document, load
 from ..formats.identify import identify
 from ..formats.json_files import load_json
 from ..formats.matrices.rectangles import read_distances_to
+from ..formats.numpy_files import read_npy
 from ..formats.options import Options
-from ..formats.parsing.dispatch import TABLE_FORMATS, load_table, parse
-from ..formats.parsing.numpy_files import read_npy
+from ..formats.parsing import TABLE_FORMATS, load_table, parse
 from ..formats.points.biom import is_biom
 from ..formats.points.long_tables import read_long
 from ..formats.points.rows import read_points

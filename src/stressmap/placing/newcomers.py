@@ -16,7 +16,6 @@ from ..errors import InputError, listing
 from ..matching import match_all
 from ..problem import Problem
 from ..problem.features import Features
-from ..problem.frames import numeric_columns
 from ..problem.nodes import as_list, is_frame
 from ..problem.partial.rectangles import COLUMN, ROW
 from ..problem.partial.signs import without_signs
@@ -24,7 +23,7 @@ from ..problem.partial.titres import from_new_titres, least_basis
 from ..problem.preparing.mixed import as_cells, coded_alike, may_hold_classes
 from ..problem.preparing.polars_frames import as_frame
 from ..problem.similarities import to_distances
-from ..problem.tables import real_array
+from ..problem.tables import numeric_columns, real_array
 from .edges import Siblings, edge_rows
 from .labels import old_columns
 

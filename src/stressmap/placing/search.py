@@ -1,6 +1,7 @@
 """Each new item's best place: a search over a net, as in the greedy scheme, and then a descent."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +9,12 @@ from ..arrays import Array, chunks, power_of_two_near
 from ..distances.pairs import AT_LEAST, Pairs
 from ..distances.source import MISSING, NEGLIGIBLE
 from ..errors import InputError
+from ..methods.core.listed_task import ListedTask
+from ..methods.local.lbfgs import MOST_STEPS, descend, lowest
 from ..runtime.job import Job
+from ..solving.disparities import fitted_components
+from ..solving.pairs import unit_of
 from ..solving.result import Layout
-from .bounds import best_place
-from .curve import fitted_curve
 from .descent_kernel import descent_kernel
 from .edges import Siblings
 from .newcomers import Newcomers
@@ -23,6 +26,15 @@ BATCH_CELLS = 2**21
 BATCH_ROWS = 128
 # Added to each old item's mass, so that a new item with only massless partners still has a place.
 LEAST_MASS = 1e-9
+# The most points kept of each component's regression. More follow its steps more closely, and
+# make the curve larger to send to a worker.
+CURVE_POINTS = 2000
+# The energy is tried at random places, to find its deepest valley.
+TRIED_PLACES = 512
+# Descents start from the best of them, and from some others, since the best may all lie in one
+# valley.
+BEST_STARTS = 6
+OTHER_STARTS = 6
 
 
 class Search:
@@ -120,3 +132,62 @@ class Search:
             gap=distances[0, -1],
             gap_weight=weights[0, -1],
         )
+
+
+class Curve(NamedTuple):
+    """On an interval or ordinal map, the drawn distance that an input's distance stands for.
+
+    A piecewise linear function through these points, in the input's units.
+    """
+
+    distances: Array
+    targets: Array
+
+    def at(self, distances: Array) -> Array:
+        """Past the longest distance on the map, the curve goes on in proportion."""
+        beyond = np.maximum(distances / (self.distances[-1] or 1), 1)
+        return np.interp(distances, self.distances, self.targets) * beyond
+
+
+def fitted_curve(result: Layout, job: Job) -> Curve:
+    unit = unit_of(result.problem)
+    points = [np.zeros((2, 1))]  # the curve starts at the origin
+    for own in fitted_components(result.problem, result.coords / unit, job):
+        curve = _averaged_over_ties(own.pairs.distances, own.misfit.stretch * own.fitted)
+        count = len(curve.distances)
+        chosen = np.linspace(0, count - 1, min(count, CURVE_POINTS)).astype(np.intp)
+        points.append(np.stack(curve)[:, chosen])
+    distances, targets = unit * np.hstack(points)
+    return _averaged_over_ties(distances, targets)
+
+
+def _averaged_over_ties(distances: Array, targets: Array) -> Curve:
+    distinct, slots, counts = np.unique(distances, return_inverse=True, return_counts=True)
+    return Curve(distinct, np.bincount(slots, weights=targets) / counts)
+
+
+def best_place(old: Array, pairs: Pairs, guess: Array, job: Job) -> Array:
+    """For an item of which some distances are only bounds.
+
+    The (dim,) place of one item. The second ends of `pairs` are among the (dim, n) `old`.
+
+    Where several places are as good, the one that is reached from `guess` is taken.
+    """
+    partners = old[:, pairs.second]
+    dim, count = partners.shape
+    pairs = pairs._replace(first=np.full(count, count), second=np.arange(count))
+    rng = np.random.default_rng(0)
+    # Each place is at about the right distance from one partner.
+    chosen = rng.integers(count, size=TRIED_PLACES)
+    directions = rng.standard_normal((TRIED_PLACES, dim))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    places = partners.T[chosen] + pairs.distances[chosen, None] * directions
+    drawn = np.sqrt(sum((places[:, axis, None] - partners[axis]) ** 2 for axis in range(dim)))
+    energies = (drawn - pairs.targets(drawn)) ** 2 @ pairs.weights
+    places = np.vstack((guess, places[np.argsort(energies)[:BEST_STARTS]], places[:OTHER_STARTS]))
+
+    task = ListedTask.of(count + 1, dim, power=0, pairs=pairs, masses=None)
+    task.pins = np.column_stack((partners, np.full(dim, np.nan)))[None]
+    starts = task.pinned(places[:, None, :, None])
+    coords, energies = descend(task, starts, MOST_STEPS, job)
+    return lowest(coords, energies)[0, :, count]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import EPSILON, Array
-from ..distances.metrics import NamedMetric, Products
+from ..distances.points import NamedMetric, Products
 from ..distances.shared_columns import SharedColumns
 from ..distances.streamed import dense_rows, row_blocks
 from ..errors import InputError, counted, listing

@@ -10,8 +10,7 @@ import scipy.sparse
 
 from ..arrays import Array, chunks, power_of_two_near
 from ..distances.listed import ListedSource, is_worth_listing, source_of_pairs
-from ..distances.mapped import MappedSource
-from ..distances.matrix import MatrixSource, condensed_index
+from ..distances.matrix import MappedSource, MatrixSource, condensed_index
 from ..distances.source import MISSING, Block, Source
 from ..errors import InputError
 from ..matching import match_all, reordering

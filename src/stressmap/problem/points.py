@@ -15,14 +15,6 @@ from ..distances.streamed import SparseProducts, Streamed, dense_rows, row_block
 from ..errors import InputError
 from ..runtime import memory
 from .features import BY_ABUNDANCE, Features, notes_on_abundances
-from .frames import (
-    MOST_NOTES,
-    columns_as_attributes,
-    notes_on_features,
-    numeric_columns,
-    without_columns,
-    without_empty_columns,
-)
 from .gaps import checked_treatment, compare_pairwise, has_gaps, remaining_rows
 from .matrices import parse_distances
 from .nodes import as_list, is_frame, relabelled, take
@@ -30,7 +22,15 @@ from .parsed import Parsed
 from .preparing.mixed import as_cells, coded, may_hold_classes, notes_on_classes
 from .preparing.transforms import Transform
 from .preparing.variables import Classes
-from .tables import real_array
+from .tables import (
+    MOST_NOTES,
+    columns_as_attributes,
+    notes_on_features,
+    numeric_columns,
+    real_array,
+    without_columns,
+    without_empty_columns,
+)
 
 # In cells. A larger table is read in place, which saves the memory of a copy, but prepares its
 # rows again on each use. `benchmarks/scale.py points` gives the time and memory of large tables.

@@ -11,10 +11,9 @@ from ..arrays import Array
 from ..clustering.components import FEWEST_CLUSTERED
 from ..clustering.energy import USUAL_CLUSTERS, ClusterEnergy
 from ..constraining.framing import framed
-from ..constraining.joined import JoinedSystem
 from ..constraining.meeting import unmet_bodies
-from ..constraining.searching.race import best_minimum
-from ..constraining.system import System
+from ..constraining.search import best_minimum
+from ..constraining.system import JoinedSystem, System
 from ..errors import InputError
 from ..methods import Auto, Method, SparseSGD
 from ..methods.core.task import Anchors

@@ -10,8 +10,7 @@ from ..constraining.framing import framed
 from ..constraining.kinds.flow import notes_on_hidden_arcs
 from ..constraining.rectangles import LARGEST as MOST_IN_RECTANGLES
 from ..constraining.rectangles import Rectangles, cluster_groups, rectangles_of, search_rectangles
-from ..constraining.searching.plans import plan_for
-from ..constraining.searching.race import from_start, search
+from ..constraining.search import from_start, plan_for, search
 from ..constraining.system import System
 from ..diagrams.measuring import diagram_of
 from ..errors import TooLargeError, listing

@@ -18,10 +18,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import InputError, whole_number
-from .blas import single_threaded_blas
-from .cores import usable_cores
 from .progress import Callback, Progress, progress_bar
 from .remote import Remote, checked_executor
+from .threads import single_threaded_blas, usable_cores
 
 Item = TypeVar("Item")
 Shared = TypeVar("Shared")

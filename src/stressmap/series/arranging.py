@@ -13,9 +13,8 @@ from ..arrays import Array, first_members
 from ..constraining.system import System
 from ..distances.source import linked_groups
 from ..problem import Problem
-from ..solving.arranging.framing import pack_beside
+from ..solving.arranging.framing import pack, pack_beside
 from ..solving.arranging.orientation import orient
-from ..solving.arranging.packing import pack
 from ..solving.tasks import stacks
 from .node_ids import NodeIds
 

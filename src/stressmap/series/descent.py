@@ -11,10 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
-from ..constraining.joined import JoinedSystem
 from ..constraining.meeting import refusal, require_consistent, unmet_bodies
-from ..constraining.searching.race import best_minimum
-from ..constraining.system import System
+from ..constraining.search import best_minimum
+from ..constraining.system import JoinedSystem, System
 from ..errors import InputError
 from ..optimising.terms import PairSprings, Springs, Sum, Term, on_shared
 from ..refining.results import energy_of

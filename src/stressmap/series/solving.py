@@ -24,8 +24,7 @@ from ..problem import Problem
 from ..problem.variants import RATIO
 from ..refining.clustered import ClusterSearch, checked_clusters, require_clusterable
 from ..refining.constrained import require_constrainable
-from ..refining.many import lay_out_many, naming
-from ..refining.pipeline import Model, Settings, checked
+from ..refining.pipeline import Model, Settings, checked, lay_out_many, naming
 from ..refining.results import refined
 from ..runtime import memory
 from ..runtime.job import Job, start_job

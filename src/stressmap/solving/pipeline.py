@@ -11,7 +11,7 @@ from ..errors import whole_number
 from ..methods import Auto, Method
 from ..methods.core.base import Needs
 from ..methods.core.task import Anchors
-from ..methods.pcoa.exact import EXPLAINED, ending_exactly
+from ..methods.pcoa import EXPLAINED, ending_exactly
 from ..methods.wrappers.anchored import Anchored
 from ..methods.wrappers.refolded import Refolded
 from ..nonmetric.search import NonMetric

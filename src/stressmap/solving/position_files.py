@@ -15,8 +15,8 @@ from ..formats.document import Document, load
 from ..formats.graphs.dot import positions, read_dot
 from ..formats.identify import identify
 from ..formats.json_files import load_json
+from ..formats.numpy_files import read_npy
 from ..formats.options import FOR_POINTS, IMPLIED
-from ..formats.parsing.numpy_files import read_npy
 from ..formats.tables.delimited import split_rows
 from ..formats.tables.headers import has_header
 from ..formats.tables.table import Table, as_table

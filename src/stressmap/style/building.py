@@ -10,7 +10,7 @@ from ..solving.result import Layout
 from .classes import class_names
 from .description import Coloring, Outline, Style
 from .edges import style_edges
-from .labels import choose_labels
+from .labels import choose_labels, one_line
 from .nodes import node_colors, own_sizes, style_nodes
 from .options import StyleOptions
 from .outlines import style_outlines, style_regions
@@ -19,7 +19,6 @@ from .palettes import Palette, choose_palette
 from .plane import projected, shown_axes
 from .rings import outlined_groups, style_rings
 from .shapes import node_legends, node_shapes
-from .text import one_line
 
 # A legend of more classes would be larger than the map, so their names stand on the map.
 LONGEST_LEGEND = 40

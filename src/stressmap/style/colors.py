@@ -16,8 +16,8 @@ from ..nodes.values import Values
 from ..problem.nodes import is_unknown
 from .classes import contrasting_colors
 from .description import Classes, Coloring, ColorScale, Entry, Legend
+from .labels import printable, shortened
 from .palettes import MOST_CLASSES, SHADES, UNKNOWN, Palette
-from .text import printable, shortened
 
 # A few distinct whole numbers are taken for classes.
 MOST_NUMBERED_CLASSES = 10

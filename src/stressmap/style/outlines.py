@@ -13,9 +13,9 @@ from ..nodes.values import Values
 from ..solving.result import Layout
 from .colors import color_by_class, legends_of
 from .description import Coloring, Legend, Nodes, Outline
+from .labels import shortened
 from .palettes import Palette
 from .plane import projected
-from .text import shortened
 
 # The share of a normal distribution that an ellipse holds.
 COVERAGE = 0.95

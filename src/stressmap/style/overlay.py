@@ -13,8 +13,8 @@ from ..ordination import feature_scores, fit_variables
 from ..ordination.scores import FeatureScores
 from ..solving.result import Layout
 from .description import Coloring, Entry, Legend, Marker, Overlay
+from .labels import shortened
 from .nodes import centre_of, remoteness
-from .text import shortened
 
 # The word that asks for the features' positions.
 FEATURES = "features"

@@ -12,7 +12,7 @@ from ..problem import Problem
 from ..problem.partial.rectangles import COLUMN, KIND, ROW
 from .colors import legends_of
 from .description import Classes, Coloring, Entry, Legend
-from .text import printable, shortened
+from .labels import printable, shortened
 
 GREY = (0.45, 0.45, 0.45, 1.0)
 

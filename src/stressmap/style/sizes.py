@@ -12,7 +12,7 @@ from ..errors import InputError, note, positive_number
 from ..nodes.values import Values
 from ..problem.nodes import is_unknown, to_floats
 from .description import Entry, Legend
-from .text import printable
+from .labels import printable
 
 # The mean area of sized nodes, in usual areas. Above 1, so that the small ones still show.
 MEAN_AREA = 2.0

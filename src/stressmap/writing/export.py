@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
+from xml.sax.saxutils import escape
 
 import numpy as np
 
@@ -27,6 +28,9 @@ ROOM_PER_NODE = 70
 LONGEST_SIDE = 14_000
 # Points gather in clusters, so their map is wider than a graph's by this factor.
 ROOM_FOR_CLUSTERS = 3
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
+# A parser would turn plain line ends and tabs in an attribute into spaces.
+_ENTITIES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 
 
 @dataclass
@@ -192,3 +196,8 @@ def _common_type(values: list[Any]) -> tuple[str, Callable[[Any], Any]]:
 def _fits_64_bits(number: Any) -> bool:
     limit = 2**63 if isinstance(number, Integral) else math.inf
     return abs(number) < limit
+
+
+def escaped(value: Any) -> str:
+    """For content, or for an attribute in double quotes."""
+    return escape(value, _ENTITIES) if isinstance(value, str) else str(value).lower()

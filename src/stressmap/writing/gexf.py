@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from ..solving.result import Layout
 from ..style.options import StyleOptions
-from .export import Attribute, Export, as_file, known_values, prepare
+from .export import DECLARATION, Attribute, Export, as_file, escaped, known_values, prepare
 from .looks import Rgb, looks_of
-from .markup import DECLARATION, escaped
 
 SCHEMA = "http://www.gexf.net/1.2draft"
 # Names that the format has a use of its own for.

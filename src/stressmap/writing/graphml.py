@@ -4,9 +4,17 @@ from collections.abc import Iterator
 
 from ..solving.result import Layout
 from ..style.options import StyleOptions
-from .export import NODE_SIZE, Attribute, Export, as_file, known_values, prepare
+from .export import (
+    DECLARATION,
+    NODE_SIZE,
+    Attribute,
+    Export,
+    as_file,
+    escaped,
+    known_values,
+    prepare,
+)
 from .looks import Looks, Rgb, as_hex, looks_of
-from .markup import DECLARATION, escaped
 
 # Gephi takes these for the colour and position, and fails on other values.
 COLOR_KEYS = "r", "g", "b"

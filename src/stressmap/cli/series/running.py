@@ -97,7 +97,7 @@ def _check_pictures(
     from ...drawing.rendering import checked_paper
     from ...series.output.looks import check_series_options
     from ...series.output.panels import require_panel_count
-    from ...series.output.slider import require_slider_size
+    from ...series.output.writing import require_slider_size
 
     checked_paper(dpi, figsize)
     if not suffixes.isdisjoint(FIGURE_SUFFIXES):

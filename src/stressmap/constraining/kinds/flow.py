@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...pickling import Stored
 from ...problem import Problem
 from ...solving.energy_function import usual_length
-from ..measures import Difference
+from ..family import Difference
 from ..protocol import Conditions, Constraint
 from .arguments import AXES, axis_number, finite_number
 from .feedback_arcs import feedback_arcs

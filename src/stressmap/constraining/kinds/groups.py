@@ -21,7 +21,7 @@ from ...nodes.values import node_values
 from ...pickling import Stored
 from ...problem import Problem
 from ...solving.energy_function import usual_length
-from ..measures import side
+from ..family import side
 from ..protocol import Conditions, Constraint
 from .arguments import finite_number
 

@@ -16,7 +16,7 @@ from ...nodes.values import node_values
 from ...pickling import Stored
 from ...problem import Problem
 from ...problem.nodes import is_unknown, to_floats
-from ..measures import Coordinate, Difference, distance, radius
+from ..family import Coordinate, Difference, distance, radius
 from ..protocol import Conditions, Constraint, Rings
 from .arguments import row_of
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...pickling import Stored
 from ...problem import Problem
-from ..measures import Difference
+from ..family import Difference
 from ..protocol import Conditions, Constraint
 from .arguments import axis_number, finite_number, row_of
 

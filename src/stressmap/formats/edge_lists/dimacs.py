@@ -7,8 +7,7 @@ from ...problem.links import Links
 from ..checks import as_counts, first_true
 from ..content import Network, check_node_count, counting_labels
 from ..document import Document
-from ..tables.rows import Rows
-from ..tables.words import split_words
+from ..tables.rows import Rows, split_words
 
 OPENING = (
     r"(?:[ \t]*+(?:c(?:[ \t][^\n]*+)?)?\n)*+[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*\n"

@@ -5,7 +5,7 @@ import numpy as np
 from ..checks import first_true
 from ..content import Matrix
 from ..document import Document
-from ..tables.words import split_words
+from ..tables.rows import split_words
 
 OPENING = r"(?:[ \t]*+(?:#[^\n]*+)?\n)*+[ \t]*1:[ \t]+\S+[ \t]+100(?:\.0*)?[ \t]"
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..content import Matrix
 from ..document import Document
-from ..tables.words import split_words
+from ..tables.rows import split_words
 
 OPENING = r"\s*#mega\b"
 # Comments may nest once, as in [see [1]]. An old file has its title without the ! and the ;.

@@ -7,8 +7,8 @@ import re
 
 from ..checks import first_true
 from ..document import Document
+from ..tables.rows import split_words
 from ..tables.table import Table
-from ..tables.words import split_words
 
 _COUNTS = re.compile(r" *([0-9]{1,18}) +([0-9]{1,18}) *")
 _NUMBER = re.compile(r"[-+]?([0-9]++\.?[0-9]*+|\.[0-9]+)([eE][-+]?[0-9]+)?")

@@ -1,4 +1,4 @@
-"""The kinds of start, each cooled by SGD and polished by L-BFGS. local/cooling.py defines heat.
+"""The kinds of start, each cooled by SGD and polished by L-BFGS. local/sgd.py defines heat.
 
 benchmarks/families.py and benchmarks/compare.py show the effect of every number here.
 """
@@ -14,9 +14,8 @@ from ...optimising.search import mirrored
 from ...runtime.job import Job
 from ..core.task import Task
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
-from ..local.cooling import epochs_for, hottest_step, starting_step, step_at
 from ..local.epochs import cool
-from ..local.sgd import nudged, random_starts
+from ..local.sgd import epochs_for, hottest_step, nudged, random_starts, starting_step, step_at
 from .coarse import coarsen
 
 # Larger problems take their starts from coarse ones, which are quicker and blind to fine detail.

@@ -8,9 +8,8 @@ from ..core.listed_task import ListedTask
 from ..core.task import Task
 from ..incomplete import Tries, has_many_partners, is_mostly_missing, search_incomplete
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
-from ..local.cooling import is_uneven
 from ..local.lbfgs import MOST_STEPS, is_exact
-from ..local.sgd import nudged
+from ..local.sgd import is_uneven, nudged
 from .bands import with_ring_untwisted, with_strip_untwisted
 from .candidate_maker import LARGEST_RACED
 from .efforts import MORE_TRIES, CoarsePlan, EffortSettings, RacePlan

@@ -19,8 +19,7 @@ from ...runtime.job import Job
 from ..core.listed_task import ListedTask
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
 from ..local.lbfgs import descend
-from .lifted import lifted_and_pressed
-from .repair import TOLERANCE, Move, is_done
+from .repair import TOLERANCE, Move, is_done, lifted_and_pressed
 
 # Each part is mirrored in its own copy of the map. A round's copies share one descent.
 MIRRORED_PARTS = 6

@@ -16,8 +16,8 @@ from ...runtime.job import Job
 from ..core.listed_task import ListedTask
 from ..core.task import Task
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
-from .graded import graded_starts
 from .repair import repair
+from .starts import graded_starts
 
 # With a larger share of the pairs known, the usual race does as well, and takes less time.
 MOSTLY_MISSING = 0.6

@@ -19,9 +19,8 @@ from ..core.known_pair_kernels import grow_patches, search_around
 from ..core.listed_task import ListedTask
 from ..local.candidates import TRIAL_TOLERANCE
 from ..local.lbfgs import descend
-from .from_above import starts_from_above
-from .graded import graded_starts
 from .node_energy import high_energy_nodes
+from .starts import graded_starts, starts_from_above
 
 # A patch needs enough nodes to be rigid, and too few to fold.
 NODES_PER_AXIS = 24

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Array
 from ...runtime.job import Job
 from ..core.task import Task
-from .cooling import is_uneven
+from .sgd import is_uneven
 
 # In a larger problem, SGD leaves the groups within 0.1% of the energy of their best places.
 LARGEST_GROUPED = 64

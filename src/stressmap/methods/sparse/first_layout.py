@@ -11,7 +11,7 @@ from ...runtime.job import Job
 from ..auto.all_pairs import AllPairsSearch
 from ..core.small_task import task_of_ring
 from ..core.task import Anchors, Task
-from ..local.cooling import is_uneven
+from ..local.sgd import is_uneven
 from ..wrappers.anchored import Anchored
 from .partners import Partners, RandomPartners
 from .pull_kernels import nearest_rows

@@ -21,7 +21,7 @@ from ...solving.result import Layout
 from ...style.building import stand_in, stress_caption, style_of
 from ...style.classes import class_names
 from ...style.description import Edges, Legend, Nodes, Outline, Style
-from ...style.labels import choose_labels
+from ...style.labels import choose_labels, one_line
 from ...style.nodes import node_colors
 from ...style.options import StyleOptions
 from ...style.outlines import corners_around
@@ -29,7 +29,6 @@ from ...style.palettes import Palette
 from ...style.plane import projected, shown_axes
 from ...style.rings import outlined_groups, style_rings
 from ...style.sizes import LARGEST_DIAMETER, WIDEST, usual_diameter, usual_width
-from ...style.text import one_line
 from ..everyone import everyone_of, graph_of, step_links
 from ..node_ids import NodeIds
 

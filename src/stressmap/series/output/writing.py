@@ -2,25 +2,37 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from pathlib import Path
 from typing import Literal
 
 from ...aliases import Legend, Outline, Palette, PerNode
-from ...errors import InputError
+from ...errors import InputError, TooLargeError
+from ...matching import escape_formula
+from ...page.content import Step, page_content
+from ...page.document import filled, with_page_axes
+from ...problem import Problem
+from ...solving.result import Layout, axis_names
 from ...style.options import StyleOptions
+from ...writing.coordinates import NEEDS_QUOTES
 from ...writing.files import (
     PICTURE_SUFFIXES,
     STANDARD_OUTPUT,
     check_output,
     replace_file,
 )
+from .looks import series_looks
 from .steps import Series, named_steps
-from .table import series_table
 
 DELIMITERS = {".csv": ",", ".tsv": "\t"}
 SUFFIXES = (*DELIMITERS, *PICTURE_SUFFIXES)
+# Two steps are drawn in each frame while one turns into the other. Larger ones would stall.
+MOST_SHAPES = 50_000
+# The size of the file limits all steps together.
+MOST_SHAPES_IN_ALL = 2_000_000
 
 
 def write_series(
@@ -93,8 +105,6 @@ def write_series(
     if suffix in DELIMITERS:
         content = series_table(names, layouts, DELIMITERS[suffix])
     elif suffix == ".html":
-        from .slider import render_slider
-
         content = render_slider(names, layouts, Path(path).stem, options).encode()
     else:
         from ...drawing.rendering import checked_paper, render_figure
@@ -116,3 +126,39 @@ def check_series_output(path: str | os.PathLike[str], inputs: Iterable[str]) -> 
         known = ", ".join(SUFFIXES)
         raise InputError(f"cannot write a series to {path}: its name must end in one of {known}")
     return check_output(path, inputs)
+
+
+def series_table(names: Sequence[Hashable], layouts: Sequence[Layout], delimiter: str) -> bytes:
+    """The table of one map, with the step in front of each row."""
+    axes = axis_names(layouts[0].dim)
+    out = io.StringIO()
+    out.write(delimiter.join(["step", "label", *axes]) + "\n")
+    plain = csv.writer(out, delimiter=delimiter, lineterminator="\n")
+    quoting = csv.writer(out, plain.dialect, quoting=csv.QUOTE_NONNUMERIC)
+    for name, layout in zip(names, layouts, strict=True):
+        step = escape_formula(name)
+        for label, row in zip(layout.labels, (layout.coords + 0.0).tolist(), strict=True):
+            cell = escape_formula(label)
+            writer = quoting if NEEDS_QUOTES.search(step + cell) else plain
+            writer.writerow([step, cell, *row])
+    return out.getvalue().encode(errors="backslashreplace")
+
+
+def render_slider(
+    names: Sequence[Hashable], layouts: Sequence[Layout], name: str, options: StyleOptions
+) -> str:
+    """`name` is the page's title, unless the options give one."""
+    require_slider_size([layout.problem for layout in layouts])
+    looks = series_looks(names, layouts, with_page_axes(options, layouts[0].dim))
+    steps = list(map(Step, layouts, looks.steps))
+    content = page_content(Step(looks.whole, looks.style), steps, looks.node_ids.nodes)
+    return filled(content, name, options)
+
+
+def require_slider_size(problems: Sequence[Problem]) -> None:
+    shapes = [own.n + (0 if own.edges is None else len(own.edges)) for own in problems]
+    if max(shapes) > MOST_SHAPES or sum(shapes) > MOST_SHAPES_IN_ALL:
+        raise TooLargeError(
+            f"a page with a slider holds at most {MOST_SHAPES:,} nodes and edges in a step, and "
+            f"{MOST_SHAPES_IN_ALL:,} in all; write a .png or a .csv instead"
+        )

@@ -15,13 +15,12 @@ from ...formats.document import STANDARD_INPUT, Origin, load
 from ...formats.identify import identify
 from ...formats.node_tables import join_nodes
 from ...formats.options import Options
-from ...formats.parsing.dispatch import ALSO_TABLES, TABLE_FORMATS, load_table, parse
+from ...formats.parsing import ALSO_TABLES, TABLE_FORMATS, load_table, parse
 from ...formats.unread import naming_unread_format
 from ...problem import Problem
 from ...problem.variants import with_notes, with_provenance
 from ..solving import require_step_count
-from .splitting import split_by_time
-from .times import numbered_ranks
+from .splitting import numbered_ranks, split_by_time
 
 Steps = dict[str, tuple[Origin, Found]]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...methods.local.classical import NOISE
-from ...methods.pcoa.exact import ends_exactly
+from ...methods.pcoa import ends_exactly
 from ...problem import Problem
 from ..restarts import ComponentSolver
 

@@ -15,11 +15,11 @@ from ...problem.links import Links
 from ...problem.nodes import is_unknown
 from ..colors import color_by, is_a_color, legends_of, one_color
 from ..description import Coloring, Edges, Legend
+from ..labels import shortened
 from ..nodes import are_invisible
 from ..options import StyleOptions
 from ..palettes import EDGE_SHADES, PLAIN_EDGE, UNKNOWN, Palette
 from ..sizes import amounts, as_factor, usual_width, widths_for
-from ..text import shortened
 from .values import edge_name, edge_values, pair_codes
 
 # The gap between the middles of two edges of one pair, as a share of their length.

@@ -1,26 +1,22 @@
-"""The race of starts under conditions that grow ever stronger.
-
-benchmarks/constraints.py shows the effect of every number here.
-"""
+"""The search under conditions: a race of starts, whose winner descends until it meets them."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...methods.core.procrustes import superimposed
-from ...methods.wrappers.anchored import MOST_MOVEMENT
-from ...methods.wrappers.starts import LEAST_GIVEN
-from ...optimising.lbfgs import minimise
-from ...optimising.search import pressed, race
-from ...optimising.terms import Mapped, Term
-from ...runtime.job import Job
-from ..descent import Runs, descend
-from ..meeting import fitted_guides, meet_from_any, refusal, unmet_bodies
-from ..starts import nudged, varied_starts
-from ..system import System
-from .finishing import finish
-from .plans import SearchPlan
+from ..arrays import Array
+from ..methods.core.procrustes import superimposed
+from ..methods.wrappers.anchored import MOST_MOVEMENT
+from ..methods.wrappers.starts import LEAST_GIVEN
+from ..optimising.lbfgs import minimise
+from ..optimising.search import pressed, race
+from ..optimising.terms import Mapped, Term
+from ..runtime.job import Job
+from .descent import Runs, descend
+from .meeting import fitted_guides, meet, meet_from_any, refusal, unmet_bodies
+from .starts import nudged, varied_starts
+from .system import System
 
 # The starts first get one more axis, along which nodes can pass each other. They are spread on it
 # by this share of the map's size.
@@ -37,6 +33,53 @@ MOST_RESCUE_STARTS = 64
 RESCUE_BUDGET = 4000
 # They are shaken so hard that the last ones are all but random.
 RESCUE_SHAKE = 3.0
+# The strength rises between these while the best start is finished. Weak conditions are quick to
+# descend under, and strong ones leave less to be met at the end.
+FINAL_STRENGTHS = 4, 60
+# The finish ends once a round changes the score by less than this share.
+CONVERGED = 1e-6
+# Meeting the conditions ignores the goal. If it ends this share away from either of the run's last
+# two scores, the run was far from converged, as happens along long chains of conditions.
+LARGEST_GAP = 0.03
+# Rounds of these strengths then follow, under a sparse preconditioner.
+STRONG_STRENGTHS = np.geomspace(500, 1e6, 8)
+# A goal below that of moving each node by this share of the usual length counts as 0.
+NEGLIGIBLE = 1e-3
+
+
+class SearchPlan(NamedTuple):
+    """How hard the search works at one effort."""
+
+    most_starts: int
+    node_budget: int
+    """There are fewer starts if together they would have more nodes than this."""
+    steps: int
+    """Of L-BFGS, in each round."""
+    final_rounds: int
+    """The most that the best start gets."""
+
+
+# For up to LARGEST_WITH_LONG_ROUNDS nodes, and for more.
+PLANS = {
+    "fast": (
+        SearchPlan(most_starts=4, node_budget=400, steps=8, final_rounds=5),
+        SearchPlan(most_starts=1, node_budget=0, steps=6, final_rounds=5),
+    ),
+    "normal": (
+        SearchPlan(most_starts=32, node_budget=3000, steps=20, final_rounds=16),
+        SearchPlan(most_starts=4, node_budget=2000, steps=8, final_rounds=7),
+    ),
+    "best": (
+        SearchPlan(most_starts=256, node_budget=30_000, steps=30, final_rounds=40),
+        SearchPlan(most_starts=32, node_budget=20_000, steps=25, final_rounds=40),
+    ),
+}
+# Up to this size a step takes so little time that there are more of them.
+LARGEST_WITH_LONG_ROUNDS = 400
+
+
+def plan_for(effort: str, n: int) -> SearchPlan:
+    return PLANS[effort][n > LARGEST_WITH_LONG_ROUNDS]
 
 
 def from_start(
@@ -148,3 +191,40 @@ def _through_one_more_axis(
         part = job.part(1 / len(LIFTED_ROUNDS))
         runs = descend(runs, flattened, strength, plan.steps, part)
     return runs._replace(points=runs.points[:, :-1])
+
+
+def finish(system: System, goal: Term, run: Runs, plan: SearchPlan, job: Job) -> Array:
+    """From one run to (dim, points) positions, which meet the conditions unless trapped.
+
+    The benchmark's cases need no strong rounds, which are judged on the long chain in
+    tests/constraining/test_constrained_energy.py.
+    """
+    for strength in np.geomspace(*FINAL_STRENGTHS, plan.final_rounds):
+        before = run.scores
+        run = descend(run, goal, strength, plan.steps, job.part(1 / plan.final_rounds))
+        if job.stopping or abs(run.scores - before).sum() <= CONVERGED * run.scores.sum():
+            break
+    points = meet(system, run.points[0], goal.stiffness)
+    if unmet_bodies(system, points).any():
+        return points
+    value = _value(system, goal, job, points)
+    negligible = goal.stiffness.sum() * (NEGLIGIBLE * system.length) ** 2
+    gap = max(abs(value - scores.sum()) for scores in (before, run.scores))
+    if gap <= LARGEST_GAP * value + negligible:
+        return points
+    stronger = _under_strong_penalties(system, goal, run.points[0], job.part(0))
+    if unmet_bodies(system, stronger).any():
+        return points
+    return min(points, stronger, key=partial(_value, system, goal, job))
+
+
+def _value(system: System, goal: Term, job: Job, points: Array) -> float:
+    return float(goal.values(points[None, :, : system.n], job)[0])
+
+
+def _under_strong_penalties(system: System, goal: Term, points: Array, job: Job) -> Array:
+    run = Runs.starting(system, points[None])
+    for strength in STRONG_STRENGTHS:
+        if not job.stopping:
+            run = descend(run, goal, strength, steps=40, job=job, couples=True)
+    return meet(system, run.points[0], goal.stiffness)

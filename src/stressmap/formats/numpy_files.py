@@ -9,9 +9,9 @@ from zipfile import ZipFile
 import numpy as np
 import scipy.sparse
 
-from ...errors import listing
-from ..content import check_node_count
-from ..document import Document
+from ..errors import listing
+from .content import check_node_count
+from .document import Document
 
 
 def read_npy(document: Document) -> Any:

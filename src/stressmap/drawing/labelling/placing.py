@@ -1,10 +1,11 @@
-"""The nodes' labels, the most important first."""
+"""The labels of nodes and edges, the most important first, each where there is room for it."""
 
 import numpy as np
 
 from ...arrays import Array
 from ...style.description import Style
 from ...style.labels import MOST_NAMED
+from ..edges import EdgeLines
 from ..nodes import BRIGHTNESS
 from ..text import INK, SMALLEST_FONT, text_width
 from ..view import View
@@ -32,6 +33,11 @@ LEAST_INSIDE = 0.75
 INSIDE_SPAN = 0.9
 # The text on a node is dark if the node is brighter than this, and otherwise white.
 BRIGHT = 0.55
+# The places that are tried, as shares of an edge's length.
+SHARES = np.array((0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74))
+# Smaller and lighter than the nodes' labels, so that the two are not confused.
+FONT_SHARE = 0.85
+COLOR = "#4a4a4a"
 
 
 def font_size(count: int, zoom: float) -> float:
@@ -84,3 +90,24 @@ def _font_inside(text: str, radius: float, largest: float) -> float:
         return 0.0
     diagonal = np.hypot(text_width(text, largest) / largest, 0.7)  # capitals are so high
     return min(INSIDE_SPAN * 2 * radius / diagonal, largest)
+
+
+def label_edges(writer: LabelWriter, lines: EdgeLines, zoom: float) -> None:
+    """The edges that lie on top come first."""
+    texts = lines.edges.labels or []
+    wanted = [edge for edge, text in enumerate(texts) if text][::-1][:MOST_TRIED]
+    size = max(FONT_SHARE * font_size(len(wanted), zoom), SMALLEST_FONT)
+    paths = lines.get_paths()
+    crowded_out = []
+    for edge in wanted:
+        places = _along(np.asarray(paths[edge].vertices))
+        if not writer.across(places, texts[edge], size=size, color=COLOR):
+            crowded_out.append((places[0], texts[edge]))
+    if len(wanted) <= MOST_LED:
+        for middle, text in crowded_out:
+            writer.beside(middle, 0, text, size=size, color=COLOR, reach=LONG_REACH, insist=True)
+
+
+def _along(vertices: Array) -> Array:
+    shares = np.linspace(0, 1, len(vertices))
+    return np.column_stack([np.interp(SHARES, shares, column) for column in vertices.T])

@@ -1,20 +1,19 @@
-"""Classical scaling as a final map: exact at any size that memory allows."""
+"""Exact classical scaling."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
-from ...distances.points import PointSource
-from ...distances.source import Source
-from ...distances.streamed import row_blocks
-from ...runtime import memory
-from ...runtime.job import Abandoned, Job
-from ..core import lanczos
-from ..core.base import Chain, Method, Needs, Wrapper
-from ..core.task import Task
-from ..local.classical import LARGEST_EXACT, NOISE, Classical, from_inner_products, inner_products
-from .squares import BYTES_PER_PAIR, SquaredDistances
+from ..arrays import Array, chunks
+from ..distances.points import PointSource
+from ..distances.source import BATCH, Source
+from ..distances.streamed import row_blocks
+from ..runtime import memory
+from ..runtime.job import Abandoned, Job
+from .core import lanczos
+from .core.base import Chain, Method, Needs, Wrapper
+from .core.task import Task
+from .local.classical import LARGEST_EXACT, NOISE, Classical, from_inner_products, inner_products
 
 # The detail that an exact run reports: the share of the trace that its axes hold together.
 EXPLAINED = "explained"
@@ -29,6 +28,10 @@ MOST_PRODUCTS = 500
 # The peak memory of a full eigendecomposition, for each cell of the matrix.
 BYTES_PER_CELL = 32
 APPROXIMATE = "this classical scaling of {n:,} items is an approximation, since {reason}"
+# In float64. The ring's narrower types would round the eigenvalues.
+BYTES_PER_PAIR = 8
+# More pieces keep more threads busy, but each needs a sum of its own.
+PIECES = 16
 
 
 @dataclass
@@ -149,3 +152,42 @@ def _by_lanczos(task: Task, source: Source, job: Job) -> Array:
         reason = "its eigenvalues lie too close together to tell the axes apart"
         task.notes.add(APPROXIMATE.format(n=task.n, reason=reason))
     return coords
+
+
+class SquaredDistances:
+    """The upper triangle in float64, as strips of rows that start at the diagonal."""
+
+    def __init__(self, source: Source, unit: float, job: Job) -> None:
+        n = source.n
+        tile_height, tile_width = source.tile_shape
+
+        def strip_of(rows: Array) -> Array:
+            first = int(rows[0])
+            strip = np.empty((len(rows), n - first))
+            for part in chunks(rows, tile_height):
+                for left in range(first, n, tile_width):
+                    right = min(left + tile_width, n)
+                    tile = source.tile(part, slice(left, right)).distances
+                    strip[part - first, left - first : right - first] = np.square(tile / unit)
+                    job.advance("distances", len(part) * (right - left) / (n * n / 2))
+            square = strip[:, : len(rows)]
+            square[:] = np.triu(square, 1)
+            return strip
+
+        self.strips = job.map(strip_of, chunks(np.arange(n), max(tile_height, BATCH)))
+        self.total = sum(strip.sum() for strip in self.strips)
+
+    def times(self, vectors: Array, job: Job) -> Array:
+        """The whole symmetric matrix times (n, k) vectors."""
+
+        def piece(index: int) -> Array:
+            images = np.zeros(vectors.shape[::-1])
+            for strip in self.strips[index::PIECES]:
+                first = len(vectors) - strip.shape[1]
+                rows = slice(first, first + len(strip))
+                images[:, rows] += (strip @ vectors[first:]).T
+                images[:, first:] += vectors[rows].T @ strip
+                job.advance("classical", 0)
+            return images
+
+        return np.sum(job.map(piece, range(PIECES)), axis=0).T

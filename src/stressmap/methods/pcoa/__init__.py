@@ -1,1 +1,0 @@
-"""Classical scaling as a final map, with its eigenvalues."""
