@@ -2,7 +2,7 @@
 
 A class that is part of a Problem or a Layout has a stored name, which never changes. Its pickle is
 that name, the version, and its attributes. Files and classes can therefore move freely, but
-renaming an attribute needs a new version and a `__setstate__` that takes the old one.
+an attribute that is renamed must be stored under its old name, or else needs a new version.
 """
 
 from functools import cached_property

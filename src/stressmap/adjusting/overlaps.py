@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..constraining.descent import Runs, descend
-from ..constraining.meeting import fitted_guides, meet, unmet_bodies
+from ..constraining.meeting import fitted_guides, meet, unmet_subproblems
 from ..constraining.rectangles import cluster_groups, rectangles_of
 from ..constraining.system import System
 from ..diagrams.boxes import GAP
@@ -156,7 +156,7 @@ def _push_apart(
         return shapes.overlaps(np.ascontiguousarray(points[:, :n].T / unit), padding).depths
 
     def is_allowed(points: Array) -> bool:
-        return system is None or not unmet_bodies(system, points).any()
+        return system is None or not unmet_subproblems(system, points).any()
 
     is_touching = depths_at(coords, padding=1.0) > 0
     if not is_touching.any():

@@ -71,7 +71,7 @@ def _findings(document: Document, problem: Problem | None) -> Iterator[str]:
         if problem.provenance.links is not None:
             yield f"attributes of the edges: {listing(problem.provenance.links.attributes)}"
     elif origin.format == "text":
-        for number, line in enumerate(document.opening.splitlines()[:SHOWN_LINES], 1):
+        for number, line in enumerate(document.head.splitlines()[:SHOWN_LINES], 1):
             yield f"line {number}: {line[:80]!r}"
     for message in origin.notes if problem is None else problem.notes:
         yield f"note: {message}"

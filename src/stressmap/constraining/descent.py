@@ -38,7 +38,7 @@ class Runs(NamedTuple):
     multipliers: list[Array]
     """(runs, conditions) for each of the system's parts."""
     scores: Array
-    """(runs, bodies): about what the goal will be once the conditions are met."""
+    """(runs, subproblems): about what the goal will be once the conditions are met."""
 
     @classmethod
     def starting(cls, system: System, points: Array) -> "Runs":
@@ -46,12 +46,12 @@ class Runs(NamedTuple):
         return cls(system, points, multipliers, np.zeros((len(points), len(system.is_held))))
 
     def best_few(self, count: int) -> "Runs":
-        """Run r has each body's r-th best layout."""
+        """Run r has each subproblem's r-th best layout."""
         system = self.system
         chosen = np.argsort(self.scores, axis=0, kind="stable")[:count]
-        points = np.take_along_axis(self.points, chosen[:, None, system.bodies], axis=0)
+        points = np.take_along_axis(self.points, chosen[:, None, system.subproblems], axis=0)
         multipliers = [
-            np.take_along_axis(own, chosen[:, system.bodies[part.owners]], axis=0)
+            np.take_along_axis(own, chosen[:, system.subproblems[part.owners]], axis=0)
             for own, part in zip(self.multipliers, system.parts, strict=True)
         ]
         return Runs(system, points, multipliers, np.take_along_axis(self.scores, chosen, axis=0))
@@ -156,13 +156,13 @@ def _settled(
     """The multipliers and the scores after a round."""
     values = goal.by_component(points[:, :, : system.n], job)
     scores = np.zeros((len(points), len(system.is_held)))
-    np.add.at(scores.T, system.body_of_component[: values.shape[1]], values.T)
-    multipliers = [penalty.settle(points, system.bodies, scores) for penalty in penalties]
+    np.add.at(scores.T, system.subproblem_of_component[: values.shape[1]], values.T)
+    multipliers = [penalty.settle(points, system.subproblems, scores) for penalty in penalties]
     return multipliers, scores
 
 
 def crowded_pairs(system: System, points: Array) -> Family | None:
-    """Near nodes of different components of one body, which should be the usual length apart.
+    """Near nodes of different components of one subproblem, which should be the usual length apart.
 
     Components that conditions tie together cannot be packed.
     """
@@ -178,8 +178,8 @@ def crowded_pairs(system: System, points: Array) -> Family | None:
 def _crowded(system: System, points: Array) -> Array:
     """(2, pairs), in one map."""
     membership = system.problem.objective.membership
-    bodies = system.bodies[: system.n]
-    if system.problem.components == bodies.max(initial=-1) + 1:
+    subproblems = system.subproblems[: system.n]
+    if system.problem.components == subproblems.max(initial=-1) + 1:
         return np.zeros((2, 0), np.intp)
     from scipy.spatial import KDTree
 
@@ -190,6 +190,8 @@ def _crowded(system: System, points: Array) -> Array:
         _, nearest = KDTree(coords).query(coords[outsiders], k=range(1, count + 1))
         first = np.repeat(outsiders, count)
         second = nearest.ravel()
-        counts = (membership[first] != membership[second]) & (bodies[first] == bodies[second])
+        counts = (membership[first] != membership[second]) & (
+            subproblems[first] == subproblems[second]
+        )
         keys.append((np.minimum(first, second) * system.n + np.maximum(first, second))[counts])
     return np.array(np.divmod(np.unique(np.concatenate(keys)), system.n))

@@ -75,7 +75,7 @@ def _is_stalled(squares: list[float]) -> bool:
 
 
 def meet_from_any(system: System, starts: Array, stiffness: Array) -> Array:
-    """As `meet`, from each body's most promising of (runs, dim, points) starts."""
+    """As `meet`, from each subproblem's most promising of (runs, dim, points) starts."""
 
     def advance(runs: Runs) -> Runs:
         return _round(Runs.starting(system, runs.points), stiffness, STEPS, job)
@@ -105,12 +105,12 @@ def _size(system: System, points: Array) -> float:
     return max(abs(points[:, : system.n]).max(), system.length)
 
 
-def unmet_bodies(system: System, points: Array, *, exactly: bool = False) -> Array:
-    """For each body, whether it breaks a condition."""
+def unmet_subproblems(system: System, points: Array, *, exactly: bool = False) -> Array:
+    """For each subproblem, whether it breaks a condition."""
     allowed = max(0 if exactly else NEARLY_EXACT * system.length, EXACT * _size(system, points))
     is_unmet = np.zeros(len(system.is_held), bool)
     for family, errors in zip(system.families, system.errors(points), strict=True):
-        is_unmet[system.bodies[family.nodes[0, errors > allowed]]] = True
+        is_unmet[system.subproblems[family.nodes[0, errors > allowed]]] = True
     return is_unmet
 
 

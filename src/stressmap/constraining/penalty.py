@@ -106,14 +106,14 @@ class Penalty(Term):
             np.multiply(slope, forces, out=parts[end])
         return totals, self._added_up(parts, x)
 
-    def settle(self, points: Array, bodies: Array, scores: Array) -> Array:
+    def settle(self, points: Array, subproblems: Array, scores: Array) -> Array:
         """The (runs, conditions) multipliers for the next round.
 
-        The (runs, bodies) `scores` get an estimate of what meeting the conditions will still cost.
+        The (runs, subproblems) `scores` gain about what meeting the conditions will still cost.
         """
         excess = self._excess(self.family.measured(points.take(self.cells))[0])
         costs = self.weights * (excess**2 - self.shifts**2)
-        cells = self.runs * scores.shape[1] + bodies[self.nodes[0]]
+        cells = self.runs * scores.shape[1] + subproblems[self.nodes[0]]
         scores += np.bincount(cells, costs, scores.size).reshape(scores.shape)
         multipliers = np.zeros((len(points), len(self.family)))
         multipliers[self.runs, self.conditions] = self.weights * excess

@@ -23,7 +23,7 @@ from .differences.arcs import Arcs
 from .family import Difference, Family
 from .kinds.feedback_arcs import on_cycles
 from .kinds.groups import Groups
-from .meeting import meet, unmet_bodies
+from .meeting import meet, unmet_subproblems
 from .protocol import Constraint
 from .search import LARGEST_WITH_LONG_ROUNDS, plan_for
 from .starts import nudged
@@ -188,7 +188,7 @@ class Rectangles:
             axes[first, second] = axes[second, first] = 1 - arcs.axis
 
     def _system(self, is_stated: Array, least: Array) -> System:
-        """The other conditions, and these of the (2, n, n). All nodes are in one body."""
+        """The other conditions, and these of the (2, n, n). All nodes are in one subproblem."""
         system = copy(self.others)
         families = list(system.families)
         for axis in range(2):
@@ -199,8 +199,8 @@ class Rectangles:
                 measure = Difference(axis)
                 families.append(Family("Groups", pairs, measure, gaps, most, 2, system.length))
         system.gather(families)
-        system.bodies = np.zeros(system.points, np.intp)
-        system.body_of_component = np.zeros(1, np.intp)
+        system.subproblems = np.zeros(system.points, np.intp)
+        system.subproblem_of_component = np.zeros(1, np.intp)
         system.is_held = np.ones(1, bool)
         return system
 
@@ -220,14 +220,14 @@ class Rectangles:
             least = self._least(overhangs)
             slack = _differences(moved[:, :n]) - least
             if not (sides & (slack < -1e-6 * self.others.length)).any():
-                return None if unmet_bodies(self.others, moved).any() else moved
+                return None if unmet_subproblems(self.others, moved).any() else moved
             is_stated |= sides & (slack < self.others.length / 2)
             system = self._system(is_stated, least)
             has_limits = self.others.arcs or not np.isnan(system.pins).all()
             if has_limits and any(arcs.conflict() for arcs in system.arcs):
                 return None
             moved = meet(system, points, stiffness)
-            if unmet_bodies(system, moved).any():
+            if unmet_subproblems(system, moved).any():
                 return None
 
     def _meeting_others(self, points: Array, stiffness: Array) -> Array:

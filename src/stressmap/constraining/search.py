@@ -14,7 +14,7 @@ from ..optimising.search import pressed, race
 from ..optimising.terms import Mapped, Term
 from ..runtime.job import Job
 from .descent import Runs, descend
-from .meeting import fitted_guides, meet, meet_from_any, refusal, unmet_bodies
+from .meeting import fitted_guides, meet, meet_from_any, refusal, unmet_subproblems
 from .starts import nudged, varied_starts
 from .system import System
 
@@ -103,7 +103,7 @@ def from_start(
     coords = points[:, : system.n]
     movement = ((superimposed(coords, whole) - whole) ** 2).mean(axis=1).sum()
     is_kept = movement <= MOST_MOVEMENT * whole.var(axis=1).sum()
-    return points if is_kept and not unmet_bodies(system, points).any() else None
+    return points if is_kept and not unmet_subproblems(system, points).any() else None
 
 
 def search(
@@ -116,16 +116,16 @@ def search(
     points = race_and_finish(runs, goal, plan, job.part(0.5))
 
     # Conditions that are not convex can trap a layout, as pins do that lie across a group.
-    is_unmet = unmet_bodies(system, points)
+    is_unmet = unmet_subproblems(system, points)
     for _ in range(MOST_TRIES if is_unmet.any() else 0):
         count = int(np.clip(RESCUE_BUDGET // system.n, 2, MOST_RESCUE_STARTS))
         starts = varied_starts(system, layout, count, rng, shake=RESCUE_SHAKE)
         met = meet_from_any(system, starts, goal.stiffness)
-        is_mended = is_unmet & ~unmet_bodies(system, met)
+        is_mended = is_unmet & ~unmet_subproblems(system, met)
         if is_mended.any():
             finished = finish(system, goal, Runs.starting(system, met[None]), plan, job.part(0))
-            met = np.where(unmet_bodies(system, finished)[system.bodies], met, finished)
-            points = np.where(is_mended[system.bodies], met, points)
+            met = np.where(unmet_subproblems(system, finished)[system.subproblems], met, finished)
+            points = np.where(is_mended[system.subproblems], met, points)
             is_unmet &= ~is_mended
         if not is_unmet.any():
             break
@@ -181,7 +181,7 @@ def race_and_finish(runs: Runs, goal: Term, plan: SearchPlan, job: Job) -> Array
 def _through_one_more_axis(
     system: System, goal: Term, runs: Runs, plan: SearchPlan, rng: np.random.Generator, job: Job
 ) -> Runs:
-    """The conditions do not see that axis. Pinned nodes and free bodies stay off it."""
+    """The conditions do not see that axis. Pinned nodes and free subproblems stay off it."""
     is_lifted = system.free.any(axis=0)
     size = runs.points[0, :, : system.n].std(axis=1).mean()
     heights = LIFT * size * is_lifted * rng.standard_normal((len(runs.points), 1, system.points))
@@ -205,7 +205,7 @@ def finish(system: System, goal: Term, run: Runs, plan: SearchPlan, job: Job) ->
         if job.stopping or abs(run.scores - before).sum() <= CONVERGED * run.scores.sum():
             break
     points = meet(system, run.points[0], goal.stiffness)
-    if unmet_bodies(system, points).any():
+    if unmet_subproblems(system, points).any():
         return points
     value = _value(system, goal, job, points)
     negligible = goal.stiffness.sum() * (NEGLIGIBLE * system.length) ** 2
@@ -213,7 +213,7 @@ def finish(system: System, goal: Term, run: Runs, plan: SearchPlan, job: Job) ->
     if gap <= LARGEST_GAP * value + negligible:
         return points
     stronger = _under_strong_penalties(system, goal, run.points[0], job.part(0))
-    if unmet_bodies(system, stronger).any():
+    if unmet_subproblems(system, stronger).any():
         return points
     return min(points, stronger, key=partial(_value, system, goal, job))
 

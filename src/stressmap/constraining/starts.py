@@ -41,41 +41,45 @@ def nudged(system: System, coords: Array, rng: np.random.Generator) -> Array:
     return system.pinned(coords + noise * system.free[:, : system.n])
 
 
-def body_centres(bodies: Array, coords: Array) -> Array:
-    """(dim, n): the centre of each node's body."""
-    sums = np.array([np.bincount(bodies, weights=axis) for axis in coords])
-    return (sums / np.maximum(np.bincount(bodies), 1))[:, bodies]
+def subproblem_centres(subproblems: Array, coords: Array) -> Array:
+    """(dim, n): the centre of each node's subproblem."""
+    sums = np.array([np.bincount(subproblems, weights=axis) for axis in coords])
+    return (sums / np.maximum(np.bincount(subproblems), 1))[:, subproblems]
 
 
 def _centred(system: System, layout: Array) -> Array:
-    """A body with a place of its own starts around the origin, unless pins say otherwise."""
-    bodies = system.bodies[: system.n]
-    is_pinned = np.bincount(bodies, ~np.isnan(system.pins).all(axis=0), len(system.is_placed)) > 0
-    return layout - (system.is_placed & ~is_pinned)[bodies] * body_centres(bodies, layout)
+    """A subproblem with a place of its own starts around the origin, unless pins say otherwise."""
+    subproblems = system.subproblems[: system.n]
+    is_pinned = (
+        np.bincount(subproblems, ~np.isnan(system.pins).all(axis=0), len(system.is_placed)) > 0
+    )
+    return layout - (system.is_placed & ~is_pinned)[subproblems] * subproblem_centres(
+        subproblems, layout
+    )
 
 
 def _component_sizes(system: System, layout: Array) -> Array:
     """(n,): the root mean square radius of each node's component."""
     membership = system.problem.objective.membership
-    squares = ((layout - body_centres(membership, layout)) ** 2).sum(axis=0)
-    return np.sqrt(body_centres(membership, squares[None])[0])
+    squares = ((layout - subproblem_centres(membership, layout)) ** 2).sum(axis=0)
+    return np.sqrt(subproblem_centres(membership, squares[None])[0])
 
 
 def _best_turns(system: System, layout: Array, count: int, rng: np.random.Generator) -> Array:
-    """(count, dim, n): each body as it is, or at the turns that break its conditions least."""
+    """(count, dim, n): each subproblem as it is, or turned to break its conditions least."""
     if not system.is_turned.any():
         return np.repeat(layout[None], count, axis=0)
-    bodies = system.bodies[: system.n]
-    centres = body_centres(bodies, layout)
+    subproblems = system.subproblems[: system.n]
+    centres = subproblem_centres(subproblems, layout)
     turns = _turns(system.dim, max(TRIED_TURNS, count), rng)
     turned = turns @ (layout - centres) + centres
     costs = np.zeros((len(turns), len(system.is_held)))
     for coords, own_costs in zip(turned, costs, strict=True):
         points = system.with_guides(system.pinned(coords))
         for family, errors in zip(system.families, system.errors(points), strict=True):
-            own_costs += np.bincount(system.bodies[family.nodes[0]], errors**2, len(own_costs))
+            own_costs += np.bincount(system.subproblems[family.nodes[0]], errors**2, len(own_costs))
     chosen = np.argsort(costs, axis=0, kind="stable")[:count]
-    return np.take_along_axis(turned, chosen[:, None, bodies], axis=0)
+    return np.take_along_axis(turned, chosen[:, None, subproblems], axis=0)
 
 
 def _turns(dim: int, count: int, rng: np.random.Generator) -> Array:

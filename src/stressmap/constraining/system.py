@@ -35,7 +35,7 @@ def checked_constraints(constraints: Any) -> tuple[Constraint, ...]:
 class System:
     """Its points are the problem's nodes, and after them the conditions' guides.
 
-    A body is a set of components that conditions tie together. Bodies do not affect each other, so
+    Components that conditions tie together form one subproblem. Subproblems are independent, so
     each keeps its own best start, and they are packed as components are.
     """
 
@@ -53,7 +53,7 @@ class System:
         self.notes: list[str] = []
         self.given: list[Conditions] = []
         self.gather([own for constraint in constraints for own in self._families_of(constraint)])
-        self._find_bodies()
+        self._find_subproblems()
 
     def gather(self, families: Iterable[Family]) -> None:
         """Take these as its conditions."""
@@ -91,33 +91,35 @@ class System:
             self.given.append(conditions)
             self.points += guides
 
-    def _find_bodies(self) -> None:
+    def _find_subproblems(self) -> None:
         guides = self.problem.components + np.arange(self.points - self.n)
-        bodies = np.concatenate((self.problem.objective.membership, guides))
+        subproblems = np.concatenate((self.problem.objective.membership, guides))
         is_held = np.zeros(self.points, bool)
         is_placed = np.zeros(self.points, bool)
         is_turned = np.zeros(self.points, bool)
         for family in self.families:
             for others in family.nodes[1:]:
-                bodies = join(bodies, family.nodes[0], others)
+                subproblems = join(subproblems, family.nodes[0], others)
             is_held[family.nodes] = True
             is_placed[family.nodes[0]] |= not family.ignores_shifts()
             is_turned[family.nodes[0]] |= not family.ignores_turns()
         placed = np.flatnonzero(is_placed)
-        self.bodies = join(bodies, placed[1:], placed[:-1])
-        """Each point's body. All that have a place of their own share one."""
-        self.body_of_component = self.bodies[first_members(self.problem.objective.membership)]
-        self.is_held = np.bincount(self.bodies, is_held) > 0
-        """For each body, whether it has any condition."""
-        self.is_placed = np.bincount(self.bodies, is_placed) > 0
+        self.subproblems = join(subproblems, placed[1:], placed[:-1])
+        """Each point's subproblem. All that have a place of their own share one."""
+        self.subproblem_of_component = self.subproblems[
+            first_members(self.problem.objective.membership)
+        ]
+        self.is_held = np.bincount(self.subproblems, is_held) > 0
+        """For each subproblem, whether it has any condition."""
+        self.is_placed = np.bincount(self.subproblems, is_placed) > 0
         """Whether its conditions depend on where it lies."""
-        self.is_turned = np.bincount(self.bodies, is_turned) > 0
+        self.is_turned = np.bincount(self.subproblems, is_turned) > 0
         """Whether they depend on which way it faces."""
 
     @property
     def free(self) -> Array:
         """(dim, points): which coordinates may change."""
-        free = np.tile(self.is_held[self.bodies], (self.dim, 1))
+        free = np.tile(self.is_held[self.subproblems], (self.dim, 1))
         free[:, : self.n] &= np.isnan(self.pins)
         return free
 
@@ -149,7 +151,7 @@ class JoinedSystem(System):
 
     Node k of map m lies at `places[m][k]`, which it may share with nodes of other maps.
 
-    The goal ties the maps together, so they are one body, and all that is not pinned may move.
+    The goal ties the maps together, so they are one subproblem. All but the pins may move.
     """
 
     def __init__(
@@ -169,8 +171,8 @@ class JoinedSystem(System):
             families += [replace(family, nodes=numbers[family.nodes]) for family in system.families]
             self.points += len(guides)
         self.gather(families)
-        self.bodies = np.zeros(self.points, np.intp)
-        self.body_of_component = np.zeros(self.n, np.intp)
+        self.subproblems = np.zeros(self.points, np.intp)
+        self.subproblem_of_component = np.zeros(self.n, np.intp)
         self.is_held = np.ones(1, bool)
 
     @property

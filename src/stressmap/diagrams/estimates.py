@@ -48,8 +48,8 @@ def node_size(attributes: Attributes, name: str) -> Array:
         size = np.maximum(size, label * _room_for_label(shape))
     if shape in REGULAR or _is_true(attributes.get("regular")):
         size[:] = size.max()
-    rings = number(attributes.get("peripheries"), PERIPHERIES.get(shape, 1))
-    return size + (8 if shape in BOXES | ROUND else 24) * max(rings - 1, 0)
+    peripheries = number(attributes.get("peripheries"), PERIPHERIES.get(shape, 1))
+    return size + (8 if shape in BOXES | ROUND else 24) * max(peripheries - 1, 0)
 
 
 def _room_for_label(shape: str) -> float:

@@ -1,6 +1,7 @@
 """Known pairs of which some are only bounds."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -18,15 +19,21 @@ class BoundedSource(ListedSource, stored_as="list with bounds"):
     Its rows and tiles hold a bound's value as if it were a distance.
     """
 
-    senses: Array = field(kw_only=True)
+    bound_kinds: Array = field(kw_only=True)
     """For each of `distances`, as in `Pairs`."""
     has_bounds = True
 
     @classmethod
     def of(
-        cls, n: int, first: Array, second: Array, block: Block, senses: Array, factor_unit: float
+        cls,
+        n: int,
+        first: Array,
+        second: Array,
+        block: Block,
+        bound_kinds: Array,
+        factor_unit: float,
     ) -> "BoundedSource":
-        """As `from_pairs`, with the sense of each pair."""
+        """As `from_pairs`, with the kind of bound of each pair."""
         # Pairs' numbers stand in for their distances, to show where each has been listed.
         slots = ListedSource.from_pairs(n, first, second, Block(np.arange(len(first))))
         order = slots.distances.astype(np.intp)
@@ -38,33 +45,43 @@ class BoundedSource(ListedSource, stored_as="list with bounds"):
             factors=None if factors is None else factors.astype(np.float64),
             extent=float(distances.max(initial=0)),
             factor_unit=factor_unit,
-            senses=senses[order].astype(np.int8),
+            bound_kinds=bound_kinds[order].astype(np.int8),
         )
 
-    def known_senses(self) -> Array:
-        return self.senses[self._tails() < self.indices]
+    def _stored_fields(self) -> dict[str, Any]:
+        """Pickles of version 1 have the kinds of bound under another name."""
+        fields = super()._stored_fields()
+        fields["senses"] = fields.pop("bound_kinds")
+        return fields
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.bound_kinds = vars(self).pop("senses")
+
+    def known_bound_kinds(self) -> Array:
+        return self.bound_kinds[self._tails() < self.indices]
 
     def without_bounds(self) -> ListedSource:
         first, second, block = self.known_pairs()
-        kept = self.known_senses() == EXACT
+        kept = self.known_bound_kinds() == EXACT
         return ListedSource.from_pairs(
             self.n, first[kept], second[kept], block.cells(kept), self.factor_unit
         )
 
     def measured_counts(self) -> Array:
         """How many of each node's distances are more than bounds."""
-        return np.bincount(self._tails()[self.senses == EXACT], minlength=self.n)
+        return np.bincount(self._tails()[self.bound_kinds == EXACT], minlength=self.n)
 
     def subset(self, nodes: Array) -> "BoundedSource":
         _, _, slots = self._links(nodes, nodes)
         subset = super().subset(nodes)
         assert isinstance(subset, BoundedSource)
-        return replace(subset, senses=self.senses[slots])
+        return replace(subset, bound_kinds=self.bound_kinds[slots])
 
     def merged(self, power: int, masses: Array, job: Job) -> tuple[Source, Array] | None:
         """Bounds cannot be pooled into one term, so a pair may then be listed more than once."""
         first, second, (distances, factors) = self.known_pairs()
-        senses = self.known_senses()
+        bound_kinds = self.known_bound_kinds()
         coincide = distances <= self.negligible
         if not coincide.any():
             return None
@@ -79,7 +96,7 @@ class BoundedSource(ListedSource, stored_as="list with bounds"):
             membership[first[kept]],
             membership[second[kept]],
             Block(distances, factors).cells(kept),
-            senses[kept],
+            bound_kinds[kept],
             self.factor_unit,
         )
         return merged, membership

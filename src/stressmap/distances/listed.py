@@ -92,7 +92,7 @@ class ListedSource(Source, stored_as="list of pairs"):
         once = tails < self.indices
         return tails[once], self.indices[once], self._cells(once)
 
-    def known_senses(self) -> Array | None:
+    def known_bound_kinds(self) -> Array | None:
         """Those of `known_pairs`, or None if there are no bounds."""
         return None
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 
-# A pair's sense: whether its distance is known, or is only a lower or an upper bound. A bound is
-# met where its sense has the sign of the drawn distance less the given one.
+# The kinds of bound. A bound is met if the drawn distance less the given one has this sign.
 EXACT = 0
 AT_LEAST = 1
 AT_MOST = -1
@@ -20,7 +19,7 @@ class Pairs(NamedTuple):
     second: Array
     distances: Array
     weights: Array
-    senses: Array | None = None
+    bound_kinds: Array | None = None
     """As int8. None if there are no bounds."""
 
     @classmethod
@@ -30,24 +29,30 @@ class Pairs(NamedTuple):
         empty = cls(no_nodes, no_nodes, distances=np.zeros(0), weights=np.zeros(0))
         columns = zip(empty[:4], *(pairs[:4] for pairs in lists), strict=True)
         joined = cls(*map(np.concatenate, columns))
-        if all(pairs.senses is None for pairs in lists):
+        if all(pairs.bound_kinds is None for pairs in lists):
             return joined
-        return joined._replace(senses=np.concatenate([pairs.all_senses() for pairs in lists]))
+        return joined._replace(
+            bound_kinds=np.concatenate([pairs.all_bound_kinds() for pairs in lists])
+        )
 
-    def all_senses(self) -> Array:
-        """`senses`, also if there are no bounds."""
-        return np.full(len(self.first), EXACT, np.int8) if self.senses is None else self.senses
+    def all_bound_kinds(self) -> Array:
+        """`bound_kinds`, also if there are no bounds."""
+        return (
+            np.full(len(self.first), EXACT, np.int8)
+            if self.bound_kinds is None
+            else self.bound_kinds
+        )
 
     def select(self, chosen: Array | slice) -> "Pairs":
         first, second, distances, weights = (column[chosen] for column in self[:4])
-        senses = None if self.senses is None else self.senses[chosen]
-        return Pairs(first, second, distances, weights, senses)
+        bound_kinds = None if self.bound_kinds is None else self.bound_kinds[chosen]
+        return Pairs(first, second, distances, weights, bound_kinds)
 
     def targets(self, drawn: Array) -> Array:
         """What the drawn distances are measured against: themselves, where they meet a bound."""
-        if self.senses is None:
+        if self.bound_kinds is None:
             return self.distances
-        return np.where(self.senses * (drawn - self.distances) > 0, drawn, self.distances)
+        return np.where(self.bound_kinds * (drawn - self.distances) > 0, drawn, self.distances)
 
     def drawn(self, coords: Array) -> Array:
         """The distances in an (n, dim) layout."""

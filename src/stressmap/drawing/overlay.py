@@ -41,22 +41,24 @@ ITALIC = {"style": "italic"}
 
 
 def draw_outlines(ax: Axes, style: Style, radii: Array, zoom: float) -> list[Array]:
-    """Returns the rings as they are drawn."""
-    rings = []
+    """Returns the polygons as they are drawn."""
+    polygons = []
     for outline in style.outlines:
-        ring = outline.corners
+        polygon = outline.corners
         if style.is_spider(outline):
             _draw_spider(ax, projected(style.coords[outline.members]), outline.rgba, zoom)
-            rings.append(ring)
+            polygons.append(polygon)
             continue
         if style.is_padded(outline):
-            ring = _around(ax, outline, radii, zoom)
-        rings.append(ring)
-        polygon = Polygon(ring, facecolor=(*outline.rgba[:3], FILL_OPACITY), edgecolor=outline.rgba)
+            polygon = _around(ax, outline, radii, zoom)
+        polygons.append(polygon)
+        patch = Polygon(
+            polygon, facecolor=(*outline.rgba[:3], FILL_OPACITY), edgecolor=outline.rgba
+        )
         width = OUTLINE_WIDTH if outline.axis_ends is None else OUTLINE_WIDTH / 2
-        polygon.set(linewidth=zoom * width, joinstyle="round", zorder=0.5)
-        ax.add_artist(polygon)
-    return rings
+        patch.set(linewidth=zoom * width, joinstyle="round", zorder=0.5)
+        ax.add_artist(patch)
+    return polygons
 
 
 def _draw_spider(ax: Axes, points: Array, rgba: Any, zoom: float) -> None:
@@ -104,7 +106,7 @@ def draw_overlay(ax: Axes, overlay: Overlay, zoom: float) -> None:
         )
 
 
-def reserve_room(writer: LabelWriter, style: Style, rings: list[Array], zoom: float) -> None:
+def reserve_room(writer: LabelWriter, style: Style, polygons: list[Array], zoom: float) -> None:
     overlay = style.overlay
     room = writer.room
     origin = writer.in_points(projected(overlay.origin[None])[0])
@@ -113,11 +115,13 @@ def reserve_room(writer: LabelWriter, style: Style, rings: list[Array], zoom: fl
     room.add_marks(writer.in_points(places_of(overlay.centroids)), _centroid_radius(zoom))
     features = places_of(_named_features(overlay))  # all would leave no room for any label
     room.add_marks(writer.in_points(features), zoom * FEATURE_DIAMETER / 2)
-    pairs = zip(style.outlines, rings, strict=True)
-    rings = [ring for outline, ring in pairs if not style.is_spider(outline)]
-    if rings:
-        starts = writer.in_points(np.concatenate(rings))
-        ends = writer.in_points(np.concatenate([np.roll(ring, 1, axis=0) for ring in rings]))
+    pairs = zip(style.outlines, polygons, strict=True)
+    polygons = [polygon for outline, polygon in pairs if not style.is_spider(outline)]
+    if polygons:
+        starts = writer.in_points(np.concatenate(polygons))
+        ends = writer.in_points(
+            np.concatenate([np.roll(polygon, 1, axis=0) for polygon in polygons])
+        )
         room.add_lines(starts, ends, np.full(len(starts), OUTLINE_WIDTH))
 
 
@@ -126,7 +130,7 @@ def _centroid_radius(zoom: float) -> float:
 
 
 def name_variables_and_groups(
-    writer: LabelWriter, style: Style, rings: list[Array], zoom: float
+    writer: LabelWriter, style: Style, polygons: list[Array], zoom: float
 ) -> None:
     overlay = style.overlay
     count = len(overlay.arrows) + len(overlay.centroids) + sum(o.is_named for o in style.outlines)
@@ -139,12 +143,12 @@ def name_variables_and_groups(
         writer.beside(tip, 1, arrow.name, color=arrow.rgba, toward=toward, **look)
     for centroid, place in zip(overlay.centroids, places_of(overlay.centroids), strict=True):
         writer.beside(place, _centroid_radius(zoom), centroid.name, **look)
-    for outline, ring in zip(style.outlines, rings, strict=True):
+    for outline, polygon in zip(style.outlines, polygons, strict=True):
         if outline.is_named and style.is_spider(outline):
             mean = projected(style.coords[outline.members]).mean(axis=0)
             _name_place(writer, mean, outline.name, size, INK)
         elif outline.is_named:
-            top = ring[ring[:, 1].argmax()]
+            top = polygon[polygon[:, 1].argmax()]
             writer.beside(top, 0, outline.name, toward=np.array((0, 1)), **look)
 
 

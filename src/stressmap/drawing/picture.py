@@ -175,7 +175,7 @@ def draw_marks(ax: Axes, view: View, style: Style, zoom: float) -> None:
     """All that is inside the frame, which must be set already."""
     radii = node_radii(ax, view, style.nodes, zoom)
     draw_rings(ax, style.rings, zoom)
-    rings = draw_outlines(ax, style, radii, zoom)
+    polygons = draw_outlines(ax, style, radii, zoom)
     lines = None
     if view.is_dense:
         draw_density(ax, view, style)
@@ -195,14 +195,14 @@ def draw_marks(ax: Axes, view: View, style: Style, zoom: float) -> None:
         are_labelled = False
 
     are_edges_labelled = lines is not None and lines.edges.labels is not None
-    has_names = rings or style.rings or style.class_names or style.options.vectors is not None
+    has_names = polygons or style.rings or style.class_names or style.options.vectors is not None
     if not (are_labelled or are_edges_labelled or has_names):
         return
     has_fills = any(not style.is_spider(outline) for outline in style.outlines)
     writer = _writer(ax, view, style.nodes.order, radii, lines, has_fills=has_fills)
-    reserve_room(writer, style, rings, zoom)
+    reserve_room(writer, style, polygons, zoom)
     name_classes(writer, style, zoom)
-    name_variables_and_groups(writer, style, rings, zoom)
+    name_variables_and_groups(writer, style, polygons, zoom)
     name_features(writer, style.overlay, zoom, first=True)
     if are_labelled:
         label_nodes(writer, view, style, radii, zoom)

@@ -27,12 +27,12 @@ def as_flags(choice: Choice) -> str:
 class Advice:
     """A sentence that ends in flags, or in a choice between some."""
 
-    def __init__(self, opening: str, *choices: Choice) -> None:
-        self.opening = opening
+    def __init__(self, lead_in: str, *choices: Choice) -> None:
+        self.lead_in = lead_in
         self.choices = choices
 
     def __str__(self) -> str:
-        return f"{self.opening} {' or '.join(map(as_flags, self.choices))}"
+        return f"{self.lead_in} {' or '.join(map(as_flags, self.choices))}"
 
 
 AS_POINTS = Advice("If the rows are points, pass", {"kind": "points"})
@@ -70,7 +70,7 @@ def with_advice(
         return any(works(choice | more, steps - 1) for more in further if _adds_to(choice, more))
 
     kept = [
-        Advice(advice.opening, *choices)
+        Advice(advice.lead_in, *choices)
         for advice in refusal.advice
         if (choices := [choice for choice in advice.choices if works(choice, most_steps)])
     ]

@@ -41,7 +41,7 @@ def build(origin: Origin, kind: str, content: Content, options: Options) -> Prob
         parsed.use_model(options.model or "paths")
     elif isinstance(content, Matrix) and kind == "distances":
         parsed = parse_bounded(
-            content.values, pair_weights=None, labels=labels, senses=content.senses
+            content.values, pair_weights=None, labels=labels, bound_kinds=content.bound_kinds
         )
     elif isinstance(content, Matrix):
         if content.has_bounds:
@@ -73,11 +73,15 @@ def _parse_rectangle(origin: Origin, content: Rectangle, options: Options) -> Pa
                 "the values were read as distances, but they double as titres do. If they are "
                 "titres, pass --conversion titres"
             )
-        return parse_rectangle(content.values, content.senses, labels=None, names=content.names)
+        return parse_rectangle(
+            content.values, content.bound_kinds, labels=None, names=content.names
+        )
     least = titres.least_basis(str(options.conversion))
-    values, senses, bases = titres.from_titres(content.values, content.senses, least, content.names)
+    values, bound_kinds, bases = titres.from_titres(
+        content.values, content.bound_kinds, least, content.names
+    )
     origin.roles["bases"] = bases.tolist()
-    parsed = parse_rectangle(values, senses, labels=None, names=content.names)
+    parsed = parse_rectangle(values, bound_kinds, labels=None, names=content.names)
     parsed.conversion = titres.DESCRIPTION
     return parsed
 

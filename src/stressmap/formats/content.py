@@ -56,12 +56,12 @@ class Matrix:
     attributes: dict[str, Any] = field(default_factory=dict)
     conversion: str | None = None
     """Of similarities, if the file says what they are."""
-    senses: Any = None
+    bound_kinds: Any = None
     """Which cells are bounds, as in `Pairs`: square, and dense or sparse."""
 
     @property
     def has_bounds(self) -> bool:
-        return self.senses is not None and bool(abs(self.senses).sum())
+        return self.bound_kinds is not None and bool(abs(self.bound_kinds).sum())
 
 
 @dataclass
@@ -72,7 +72,7 @@ class Rectangle:
     """With NaN where there is no value; or sparse."""
     names: tuple[list[Hashable], list[Hashable]] | None = None
     """Of the rows and of the columns."""
-    senses: Any = None
+    bound_kinds: Any = None
     """As in `Matrix`."""
     attributes: dict[str, Any] = field(default_factory=dict)
 
@@ -82,7 +82,7 @@ class Rectangle:
 
     @property
     def has_bounds(self) -> bool:
-        return self.senses is not None and bool(abs(self.senses).sum())
+        return self.bound_kinds is not None and bool(abs(self.bound_kinds).sum())
 
 
 @dataclass

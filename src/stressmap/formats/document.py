@@ -19,7 +19,7 @@ STANDARD_INPUT = "-"
 STANDARD_INPUT_NAME = "standard input"
 SKIPPED = "named by --skip"
 # The bytes at a file's start by which its format is judged. More would see past a longer comment.
-OPENING = 2**16
+HEAD_BYTES = 2**16
 # The bytes that are searched for the zeros of UTF-16 without a byte order mark.
 UTF16_SAMPLE = 512
 # UTF-16 spells ASCII with a zero in each high byte. These must outnumber the zeros in the low bytes
@@ -106,8 +106,8 @@ class Document:
         return self.data.decode()
 
     @property
-    def opening(self) -> str:
-        return self.data[:OPENING].decode(errors="ignore")
+    def head(self) -> str:
+        return self.data[:HEAD_BYTES].decode(errors="ignore")
 
     def blank(self, spans: Sequence[range]) -> None:
         """Empty these lines of decoded text, so that the others keep their numbers."""
@@ -131,7 +131,7 @@ class Document:
             self.data = bytearray(re.sub(rb"\x1b\[[0-9;]*m", b"", self.data))
         if b"\r" in self.data:
             self.data = self.data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        control_byte = re.search(rb"[\x00-\x08\x0e-\x19]", self.data[:OPENING])
+        control_byte = re.search(rb"[\x00-\x08\x0e-\x19]", self.data[:HEAD_BYTES])
         at = control_byte.start() if control_byte else self.data.find(0)
         if at >= 0:
             raise self.origin.error(
@@ -174,7 +174,7 @@ def _decoded(origin: Origin, data: bytearray, encoding: str | None) -> str:
         if encoding:
             raise origin.error(f"not valid {encoding} at byte {error.start}") from None
         line = data.count(b"\n", 0, error.start) + 1
-    if declared := _DECLARED.search(data[:OPENING]):
+    if declared := _DECLARED.search(data[:HEAD_BYTES]):
         with origin.blamed():
             return _decoded(origin, data, declared[1].decode())
     lenient = data.decode(errors="replace")

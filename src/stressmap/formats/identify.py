@@ -14,7 +14,7 @@ from .unread import refuse_known
 
 _COMMENTS = r"(?:\s++|(?://|\#).*+|/\*(?s:.*?)\*/)*+"
 # A pattern for the start of each format. The first that matches decides.
-OPENINGS = {
+SIGNATURES = {
     "Matrix Market": r"\s*%%?MatrixMarket",
     "GraphML": r"\s*<(?s:.*?)(?<=<)(\w+:)?graphml\b",
     "GEXF": r"\s*<(?s:.*?)(?<=<)(\w+:)?gexf\b",
@@ -22,12 +22,12 @@ OPENINGS = {
     "DOT": _COMMENTS + r'(strict\s+)?(di)?graph\b\s*("[^"]*"|[\w.]*)' + _COMMENTS + r"\{",
     "GML": _COMMENTS + r'(\w+\s+("[^"]*"|[\d.]+)\s+){0,9}graph\s*\[',
     "Pajek": r"(?:.*\n)*?[ \t]*\*vertices\s+\d",
-    "adjacency list": adjacency_lists.OPENING,
-    "KONECT": konect.OPENING,
-    "DIMACS": dimacs.OPENING,
-    "UCINET DL": ucinet.OPENING,
-    "MEGA": mega.OPENING,
-    "percent identities": identities.OPENING,
+    "adjacency list": adjacency_lists.SIGNATURE,
+    "KONECT": konect.SIGNATURE,
+    "DIMACS": dimacs.SIGNATURE,
+    "UCINET DL": ucinet.SIGNATURE,
+    "MEGA": mega.SIGNATURE,
+    "percent identities": identities.SIGNATURE,
     "JSON": r'\s*(\{\s*"|\[\s*[\[{])',
 }
 SUFFIXES = {
@@ -86,16 +86,16 @@ def _archive_format(document: Document) -> str:
 
 def _text_format(document: Document) -> str:
     origin = document.origin
-    opening = document.opening
-    found = next((name for name, mark in OPENINGS.items() if re.match(mark, opening, re.I)), None)
+    head = document.head
+    found = next((name for name, mark in SIGNATURES.items() if re.match(mark, head, re.I)), None)
     if found == "XML":
         if origin.suffix not in (".graphml", ".gexf"):
             raise origin.error("this XML is neither GraphML nor GEXF")
     elif found:
         return found
-    if origin.suffix == ".sif" and is_sif(opening):
+    if origin.suffix == ".sif" and is_sif(head):
         return "SIF"
     if origin.suffix in SUFFIXES:
         return SUFFIXES[origin.suffix]
-    first_line = next((line for line in opening.split("\n") if line and line[0] != "#"), "")
+    first_line = next((line for line in head.split("\n") if line and line[0] != "#"), "")
     return "networkx" if DICT_LINE.fullmatch(first_line) else "text"

@@ -66,15 +66,15 @@ WEAK_MARKS = {
     "ARFF": rb"(?i)(?:\s*%.*\n)*+\s*@relation\s",
 }
 # The bytes at a file's start that these patterns see.
-OPENING_BYTES = 2**14
+HEAD_BYTES = 2**14
 
 
 def refuse_known(document: Document) -> None:
-    opening = bytes(document.data[:OPENING_BYTES])
+    head = bytes(document.data[:HEAD_BYTES])
     for known in FORMATS:
         # LGL's lines of nodes look like comments, so what is left would read without an error.
-        is_lgl = known.name == "LGL" and document.origin.suffix == ".lgl" and opening[:1] == b"#"
-        if is_lgl or (known.mark and re.match(known.mark, opening)):
+        is_lgl = known.name == "LGL" and document.origin.suffix == ".lgl" and head[:1] == b"#"
+        if is_lgl or (known.mark and re.match(known.mark, head)):
             raise _refusal(document.origin, known, _ties_of_vna(document))
 
 
@@ -91,9 +91,9 @@ def _ties_of_vna(document: Document) -> list[Advice]:
 
 def naming_unread_format(document: Document) -> AbstractContextManager[None]:
     """If reading fails, and the file's name or start tells its format, say that instead."""
-    opening = bytes(document.data[:OPENING_BYTES]).replace(b"\r", b"")
+    head = bytes(document.data[:HEAD_BYTES]).replace(b"\r", b"")
     for known in FORMATS:
-        has_weak_mark = known.name in WEAK_MARKS and re.match(WEAK_MARKS[known.name], opening)
+        has_weak_mark = known.name in WEAK_MARKS and re.match(WEAK_MARKS[known.name], head)
         if has_weak_mark or document.origin.suffix in known.suffixes:
             return _replacing_errors(_refusal(document.origin, known))
     return nullcontext()

@@ -31,7 +31,9 @@ def with_only(problem: Problem, pairs: Pairs) -> Problem:
     is_weighted = (pairs.weights != 1).any()
     block = Block(pairs.distances, pairs.weights / pairs.weights.max() if is_weighted else None)
     ends = pairs.first.astype(np.intp), pairs.second.astype(np.intp)
-    return with_source(problem, source_with_bounds(problem.n, *ends, block, pairs.all_senses()))
+    return with_source(
+        problem, source_with_bounds(problem.n, *ends, block, pairs.all_bound_kinds())
+    )
 
 
 def quick_maps(problems: list[Problem], dim: int, method: str, seed: int, job: Job) -> list[Array]:

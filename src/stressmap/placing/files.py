@@ -45,7 +45,7 @@ def read_newcomers(path: str | os.PathLike[str], problem: Problem, kind: str | N
     document = load(path)
     with document.origin.blamed(), np.errstate(all="ignore"):
         name = identify(document, encoding=None)
-        senses = None
+        bound_kinds = None
         if kind == "points" and problem.kind == "points":
             new, labels = _features(document, name, problem, carried)
         elif name == "npy":
@@ -55,8 +55,8 @@ def read_newcomers(path: str | os.PathLike[str], problem: Problem, kind: str | N
             conversion = problem.provenance.reading.get("conversion")
             table = load_table(document, name, Options(gaps=carried["gaps"], conversion=conversion))
             width = len(problem.provenance.columns)
-            new, labels, senses = read_distances_to(table, names_for_new_rows(problem), width)
-        found = newcomers(problem, new, kind, labels, senses)
+            new, labels, bound_kinds = read_distances_to(table, names_for_new_rows(problem), width)
+        found = newcomers(problem, new, kind, labels, bound_kinds)
     with_notes(problem, document.origin.notes)
     return found
 

@@ -50,8 +50,8 @@ class AmongNeighbours:
                 nearest.offer(rows, columns, new.to_any(items, columns))
             return nearest
         given = new.rows(items)
-        if new.senses is not None:
-            given = np.where(new.senses(items) == AT_LEAST, MISSING, given)
+        if new.bound_kinds is not None:
+            given = np.where(new.bound_kinds(items) == AT_LEAST, MISSING, given)
         nearest.offer(rows, self.order, given[:, self.order])
         return nearest
 

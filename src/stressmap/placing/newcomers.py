@@ -46,8 +46,8 @@ class Newcomers:
     matches_duplicates: bool = False
     """Whether an item at distance 0 from an old one is that item again."""
     siblings: Sequence[Siblings] = ()
-    senses: Callable[[Array], Array] | None = None
-    """Gives the senses of `rows`, as in `Pairs`, if some are bounds."""
+    bound_kinds: Callable[[Array], Array] | None = None
+    """Gives the kinds of bound of `rows`, as in `Pairs`, if some are bounds."""
     to_any: Callable[[Array, Array], Array] | None = None
     """Gives the distances of some items to any old ones, where `columns` may be only a sample."""
 
@@ -61,9 +61,9 @@ def newcomers(
     new: Any,
     kind: str | None,
     labels: Sequence[Hashable] | None = None,
-    senses: Array | None = None,
+    bound_kinds: Array | None = None,
 ) -> Newcomers:
-    """`senses` go with an array of distances. Without them, a cell may be text such as ">4"."""
+    """`bound_kinds` go with an array of distances. Otherwise a cell may be text such as ">4"."""
     new = as_frame(new)
     kind = kind or problem.kind
     if kind not in (problem.kind, "distances"):
@@ -76,7 +76,7 @@ def newcomers(
         labels = as_list(new.index)
     if kind == "points":
         return _from_features(problem, new, labels)
-    return _from_distances(problem, new, labels, kind, senses)
+    return _from_distances(problem, new, labels, kind, bound_kinds)
 
 
 def _from_features(problem: Problem, new: Any, labels: Sequence[Hashable] | None) -> Newcomers:
@@ -139,7 +139,11 @@ def _with_codes(new: Any, features: Features) -> Any:
 
 
 def _from_distances(
-    problem: Problem, new: Any, labels: Sequence[Hashable] | None, kind: str, senses: Array | None
+    problem: Problem,
+    new: Any,
+    labels: Sequence[Hashable] | None,
+    kind: str,
+    bound_kinds: Array | None,
 ) -> Newcomers:
     noun = "similarities" if kind == "similarities" else "distances"
     columns = np.arange(problem.n)
@@ -162,9 +166,9 @@ def _from_distances(
             columns = old_columns(old, keys)
     if scipy.sparse.issparse(new):
         raise InputError("pass the distances as a dense array, with NaN for those that are unknown")
-    if senses is None:
-        new, senses = without_signs(new)
-    if senses is not None and kind == "similarities":
+    if bound_kinds is None:
+        new, bound_kinds = without_signs(new)
+    if bound_kinds is not None and kind == "similarities":
         raise InputError("only distances may be bounds, and not similarities")
     table = real_array(new, f"the table of {noun}")
     if width and len(columns) == problem.n and table.shape[-1:] == (width,):
@@ -185,9 +189,9 @@ def _from_distances(
     if kind == "rectangle" and "bases" in problem.provenance.roles:
         bases = np.append(np.full(problem.n - width, np.nan), problem.provenance.roles["bases"])
         least = least_basis(problem.provenance.reading.get("conversion", ""))
-        signs = 0 if senses is None else senses.reshape(table.shape)
+        signs = 0 if bound_kinds is None else bound_kinds.reshape(table.shape)
         table = from_new_titres(table, signs, bases[columns], least)
-        senses = None if senses is None else -senses
+        bound_kinds = None if bound_kinds is None else -bound_kinds
 
     def rows(items: Array) -> Array:
         given = table[items].astype(np.float64)
@@ -205,14 +209,17 @@ def _from_distances(
         out[:, columns] = np.nan_to_num(np.maximum(values, 0), nan=MISSING)
         return out
 
-    def senses_of(items: Array) -> Array:
-        assert senses is not None
+    def bound_kinds_of(items: Array) -> Array:
+        assert bound_kinds is not None
         out = np.zeros((len(items), problem.n), np.int8)
-        out[:, columns] = senses.reshape(table.shape)[items]
+        out[:, columns] = bound_kinds.reshape(table.shape)[items]
         return out
 
     return Newcomers(
-        names, np.arange(problem.n), rows, senses=None if senses is None else senses_of
+        names,
+        np.arange(problem.n),
+        rows,
+        bound_kinds=None if bound_kinds is None else bound_kinds_of,
     )
 
 

@@ -83,9 +83,9 @@ class Search:
 
     def _place(self, new: Newcomers, items: Array, job: Job) -> Array:
         given = new.rows(items)
-        senses = None if new.senses is None else new.senses(items)
-        if senses is not None:  # "at least 0" says nothing
-            given = np.where((senses == AT_LEAST) & (given <= self.negligible), MISSING, given)
+        bound_kinds = None if new.bound_kinds is None else new.bound_kinds(items)
+        if bound_kinds is not None:  # "at least 0" says nothing
+            given = np.where((bound_kinds == AT_LEAST) & (given <= self.negligible), MISSING, given)
         known = given >= 0
         has_distance = known.any(axis=1)
         if not has_distance.all():
@@ -98,10 +98,10 @@ class Search:
         starts, floors = self.starts.of(distances, weights, nearest)
         found = np.zeros((len(items), self.dim))
         descent_kernel(self.dim)(self.x, distances, weights, starts, floors, found)
-        for row in () if senses is None else np.flatnonzero(senses.any(axis=1)):
-            assert senses is not None
+        for row in () if bound_kinds is None else np.flatnonzero(bound_kinds.any(axis=1)):
+            assert bound_kinds is not None
             old = np.arange(len(self.old))
-            pairs = Pairs(old, old, distances[row], weights[row], senses[row])
+            pairs = Pairs(old, old, distances[row], weights[row], bound_kinds[row])
             found[row] = best_place(self.x, pairs.select(known[row]), found[row], job)
         found = found * self.map_unit + self.centre
         if self.snaps_duplicates:

@@ -53,8 +53,8 @@ class Objective(Stored, stored_as="objective"):
         """How many "lower" and "upper" bounds there are, as far as there are any."""
         if not isinstance(self.source, BoundedSource):
             return {}
-        senses = self.source.known_senses()
-        counts = {"lower": np.sum(senses == AT_LEAST), "upper": np.sum(senses == AT_MOST)}
+        bound_kinds = self.source.known_bound_kinds()
+        counts = {"lower": np.sum(bound_kinds == AT_LEAST), "upper": np.sum(bound_kinds == AT_MOST)}
         return {side: int(count) for side, count in counts.items() if count}
 
 

@@ -36,7 +36,7 @@ from ..runtime import memory
 from .graphs import parse_edges, parse_graph
 from .nodes import relabelled
 from .objective import Objective, Provenance
-from .partial.bounds import parse_bounded, senses_of_masks
+from .partial.bounds import bound_kinds_of_masks, parse_bounded
 from .partial.rectangles import parse_rectangle
 from .points import parse_points
 from .preparing.polars_frames import as_frame
@@ -319,8 +319,10 @@ class Problem(Stored, stored_as="problem"):
         0.0
         """
         matrix = as_frame(matrix)
-        senses = senses_of_masks(matrix, as_frame(at_least), as_frame(at_most), is_square=True)
-        parsed = parse_bounded(matrix, as_frame(pair_weights), labels, senses)
+        bound_kinds = bound_kinds_of_masks(
+            matrix, as_frame(at_least), as_frame(at_most), is_square=True
+        )
+        parsed = parse_bounded(matrix, as_frame(pair_weights), labels, bound_kinds)
         return cls(**parsed.finished("distances", weighting, node_weights, attributes))
 
     @classmethod
@@ -385,8 +387,10 @@ class Problem(Stored, stored_as="problem"):
         ['row', 'row', 'row', 'column', 'column']
         """
         table = as_frame(table)
-        senses = senses_of_masks(table, as_frame(at_least), as_frame(at_most), is_square=False)
-        parsed = parse_rectangle(table, senses, labels)
+        bound_kinds = bound_kinds_of_masks(
+            table, as_frame(at_least), as_frame(at_most), is_square=False
+        )
+        parsed = parse_rectangle(table, bound_kinds, labels)
         return cls(**parsed.finished("rectangle", weighting, node_weights, attributes))
 
     @classmethod
@@ -626,12 +630,12 @@ class Problem(Stored, stored_as="problem"):
         [5.0, 5.0]
         """
         memory.require(3 * self.n**2, f"the bounds of {self.n:,} nodes")
-        senses = np.zeros((self.n, self.n), np.int8)
+        bound_kinds = np.zeros((self.n, self.n), np.int8)
         source = self.objective.source
         if isinstance(source, BoundedSource):
             first, second, _ = source.known_pairs()
-            senses[first, second] = senses[second, first] = source.known_senses()
-        return senses == AT_LEAST, senses == AT_MOST
+            bound_kinds[first, second] = bound_kinds[second, first] = source.known_bound_kinds()
+        return bound_kinds == AT_LEAST, bound_kinds == AT_MOST
 
     def describe(self) -> str:
         """How the input was read, in one line.

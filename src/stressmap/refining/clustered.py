@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..clustering.components import FEWEST_CLUSTERED
 from ..clustering.energy import USUAL_CLUSTERS, ClusterEnergy
 from ..constraining.framing import framed
-from ..constraining.meeting import unmet_bodies
+from ..constraining.meeting import unmet_subproblems
 from ..constraining.search import best_minimum
 from ..constraining.system import JoinedSystem, System
 from ..errors import InputError
@@ -177,6 +177,6 @@ class ClusterSearch:
             points = best_minimum(
                 term, begin[None], system, job, unit=self.unit, steps=steps, stage=STAGE
             )
-            if not unmet_bodies(system, self.unit * points).any():
+            if not unmet_subproblems(system, self.unit * points).any():
                 return points[:, places]
         return None

@@ -76,5 +76,5 @@ def with_pairs(problem: Problem, pairs: Pairs) -> Problem:
     source = problem.objective.source
     block = Block(pairs.distances * unit_of(problem), pairs.weights if source.has_factors else None)
     ends = pairs.first.astype(np.intp), pairs.second.astype(np.intp)
-    kept = source_with_bounds(problem.n, *ends, block, pairs.all_senses(), source.factor_unit)
+    kept = source_with_bounds(problem.n, *ends, block, pairs.all_bound_kinds(), source.factor_unit)
     return with_source(problem, kept)

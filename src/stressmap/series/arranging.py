@@ -30,26 +30,26 @@ SLANTS = 4
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
-class Bodies(NamedTuple):
+class Subproblems(NamedTuple):
     """What moves as one at each step: a component, or several that conditions tie together."""
 
     numbers: Array
-    """Each row's body, numbered through all steps."""
+    """Each row's subproblem, numbered through all steps."""
     is_fixed: Array
-    """For each body, whether pins or conditions keep it from being shifted."""
+    """For each subproblem, whether pins or conditions keep it from being shifted."""
     is_turned: Array
-    """For each body, whether they keep it from being turned."""
+    """For each subproblem, whether they keep it from being turned."""
     groups: Array
-    """For each body, the group that shared nodes link it into."""
+    """For each subproblem, the group that shared nodes link it into."""
 
     @classmethod
     def of(
         cls, problems: Sequence[Problem], systems: Sequence[System] | None, node_ids: NodeIds
-    ) -> "Bodies":
+    ) -> "Subproblems":
         if systems is None:
             memberships = [problem.objective.membership for problem in problems]
         else:
-            memberships = [system.bodies[: system.n] for system in systems]
+            memberships = [system.subproblems[: system.n] for system in systems]
         firsts = np.cumsum([0, *(own.max(initial=-1) + 1 for own in memberships)])
         numbers = np.concatenate(memberships) + firsts[node_ids.steps]
         is_fixed = is_turned = np.zeros(firsts[-1], bool)
@@ -63,20 +63,20 @@ class Bodies(NamedTuple):
         return cls(numbers, is_fixed, is_turned, groups)
 
 
-def arranged(coords: Array, bodies: Bodies, node_ids: NodeIds, *, still: bool) -> Array:
+def arranged(coords: Array, subproblems: Subproblems, node_ids: NodeIds, *, still: bool) -> Array:
     """(rows, dim), in usual lengths. If `still`, a node's rows are all moved alike."""
     if not len(coords):
         return coords
-    groups = bodies.groups[bodies.numbers]
-    is_fixed = np.bincount(bodies.groups, bodies.is_fixed) > 0
-    is_turned = np.bincount(bodies.groups, bodies.is_turned) > 0
+    groups = subproblems.groups[subproblems.numbers]
+    is_fixed = np.bincount(subproblems.groups, subproblems.is_fixed) > 0
+    is_turned = np.bincount(subproblems.groups, subproblems.is_turned) > 0
     coords = coords.copy()
     for stack in stacks(groups):
         stack = stack[~is_turned[groups[stack[:, 0]]]]
         if len(stack):
             coords[stack] = orient(coords[stack])
     if not still:
-        coords[:, :2] += _shifts(coords[:, :2], bodies, node_ids, GAP)[bodies.numbers]
+        coords[:, :2] += _shifts(coords[:, :2], subproblems, node_ids, GAP)[subproblems.numbers]
     for stack in stacks(groups):
         stack = stack[~is_fixed[groups[stack[:, 0]]]]
         coords[stack] -= coords[stack].mean(axis=1, keepdims=True)
@@ -92,9 +92,9 @@ def arranged(coords: Array, bodies: Bodies, node_ids: NodeIds, *, still: bool) -
     return coords
 
 
-def has_overlaps(coords: Array, bodies: Bodies, node_ids: NodeIds) -> bool:
-    """Whether the boxes of two bodies meet at some step, after `arranged`."""
-    return bool(len(coords) and _shifts(coords[:, :2], bodies, node_ids, gap=0).any())
+def has_overlaps(coords: Array, subproblems: Subproblems, node_ids: NodeIds) -> bool:
+    """Whether the boxes of two subproblems meet at some step, after `arranged`."""
+    return bool(len(coords) and _shifts(coords[:, :2], subproblems, node_ids, gap=0).any())
 
 
 def _eras(node_ids: NodeIds) -> list[Array]:
@@ -121,9 +121,9 @@ def _tracks(components: Array, node_ids: NodeIds) -> Array:
     return linked_groups(len(sizes), pairs[is_most, 0], pairs[is_most, 1])
 
 
-def _shifts(plane: Array, bodies: Bodies, node_ids: NodeIds, gap: float) -> Array:
-    """How far each body must go to be clear of the others. The fixed and the largest stay."""
-    components, is_fixed, _, ever_joined = bodies
+def _shifts(plane: Array, subproblems: Subproblems, node_ids: NodeIds, gap: float) -> Array:
+    """How far each subproblem must go to be clear of the others. The fixed and the largest stay."""
+    components, is_fixed, _, ever_joined = subproblems
     firsts = first_members(components)
     low = plane[firsts]
     high = low.copy()

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
-from ..constraining.meeting import refusal, require_consistent, unmet_bodies
+from ..constraining.meeting import refusal, require_consistent, unmet_subproblems
 from ..constraining.search import best_minimum
 from ..constraining.system import JoinedSystem, System
 from ..errors import InputError
@@ -50,7 +50,7 @@ class Descent:
         springs = move_springs(self.node_ids, self.total.stiffness, strength)
         system = self._by_row
         points = self._lowest(Sum(self.total, springs), starts, system, steps, job)
-        if system is not None and unmet_bodies(system, self.unit * points).any():
+        if system is not None and unmet_subproblems(system, self.unit * points).any():
             return None
         return points[:, : starts.shape[2]]
 
@@ -69,7 +69,7 @@ class Descent:
             if system is not None:
                 require_consistent(system)
             points = self._lowest(term, means, system, steps, job)
-            if system is not None and unmet_bodies(system, self.unit * points).any():
+            if system is not None and unmet_subproblems(system, self.unit * points).any():
                 raise refusal(system, self.unit * points)
         except InputError as error:
             raise InputError(f"no node may move at stability 1, and then {error}") from None

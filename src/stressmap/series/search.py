@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..constraining.meeting import NEARLY_EXACT, fitted_guides, unmet_bodies
+from ..constraining.meeting import NEARLY_EXACT, fitted_guides, unmet_subproblems
 from ..constraining.system import System
 from ..methods.core.procrustes import superimposed
 from ..runtime.job import Job
@@ -189,33 +189,35 @@ def aligned(
             membership = result.problem.objective.membership
             coords[span] = components_onto(result.coords, membership, last_seen[nodes])
         elif len(nodes):
-            coords[span] = _bodies_onto(result.coords, systems[step], last_seen[nodes])
+            coords[span] = _subproblems_onto(result.coords, systems[step], last_seen[nodes])
         last_seen[nodes] = coords[span]
     return coords
 
 
-def _bodies_onto(coords: Array, system: System, target: Array) -> Array:
-    """Each body makes the nearest of a few rigid motions that keep its pins and its conditions."""
+def _subproblems_onto(coords: Array, system: System, target: Array) -> Array:
+    """Each subproblem makes the nearest of a few rigid motions that keep its pins and conditions."""
     n = system.n
     points = (fitted_guides(system, coords.T) if system.families else coords.T).T
     target, pins = _padded(target, points), _padded(system.pins.T, points)
-    bodies = system.bodies
+    subproblems = system.subproblems
     candidates = [
         points,
-        components_onto(points, bodies, target),
-        _turned_onto(points, bodies, target, pins),
+        components_onto(points, subproblems, target),
+        _turned_onto(points, subproblems, target, pins),
     ]
     for signs in 1, *(1 - 2 * np.eye(system.dim)):
-        candidates.append(signs * points + _body_means(bodies, target - signs * points))
-        candidates.append(signs * points + _body_means(bodies, pins - signs * points))
+        candidates.append(signs * points + _subproblem_means(subproblems, target - signs * points))
+        candidates.append(signs * points + _subproblem_means(subproblems, pins - signs * points))
 
     costs = []
     tolerance = NEARLY_EXACT * system.length
     for moved in candidates:
-        is_unpinned = np.bincount(bodies, (abs(moved - pins) > tolerance).any(axis=1)) > 0
-        squares = np.bincount(bodies, np.nansum(((moved - target) / system.length) ** 2, axis=1))
-        costs.append(np.where(is_unpinned | unmet_bodies(system, moved.T), np.inf, squares))
-    best = np.argmin(costs, axis=0)[bodies[:n]]
+        is_unpinned = np.bincount(subproblems, (abs(moved - pins) > tolerance).any(axis=1)) > 0
+        squares = np.bincount(
+            subproblems, np.nansum(((moved - target) / system.length) ** 2, axis=1)
+        )
+        costs.append(np.where(is_unpinned | unmet_subproblems(system, moved.T), np.inf, squares))
+    best = np.argmin(costs, axis=0)[subproblems[:n]]
     return system.pinned(np.array(candidates)[best, np.arange(n)].T).T
 
 
@@ -224,22 +226,24 @@ def _padded(values: Array, points: Array) -> Array:
     return np.pad(values, ((0, len(points) - len(values)), (0, 0)), constant_values=np.nan)
 
 
-def _body_means(bodies: Array, values: Array) -> Array:
-    """For each point, the mean of the known values of its body, or 0."""
-    sums = [np.bincount(bodies, axis) for axis in np.nan_to_num(values).T]
-    counts = [np.bincount(bodies, axis) for axis in ~np.isnan(values).T]
-    return (sums / np.maximum(counts, 1)).T[bodies]
+def _subproblem_means(subproblems: Array, values: Array) -> Array:
+    """For each point, the mean of the known values of its subproblem, or 0."""
+    sums = [np.bincount(subproblems, axis) for axis in np.nan_to_num(values).T]
+    counts = [np.bincount(subproblems, axis) for axis in ~np.isnan(values).T]
+    return (sums / np.maximum(counts, 1)).T[subproblems]
 
 
-def _turned_onto(points: Array, bodies: Array, target: Array, pins: Array) -> Array:
-    """Each body is turned about its pins, or else about the origin."""
-    centres = _body_means(bodies, pins)
+def _turned_onto(points: Array, subproblems: Array, target: Array, pins: Array) -> Array:
+    """Each subproblem is turned about its pins, or else about the origin."""
+    centres = _subproblem_means(subproblems, pins)
     is_pinned = ~np.isnan(pins).any(axis=1, keepdims=True)
     # A longer arm counts for more in the fit, and mirror images keep the centre in place.
     lengths = np.where(is_pinned, 2.0**20, 1)
     arms = lengths * (points - centres)
     aims = lengths * (np.where(is_pinned, pins, target) - centres)
-    turned = components_onto(np.vstack((arms, -arms)), np.tile(bodies, 2), np.vstack((aims, -aims)))
+    turned = components_onto(
+        np.vstack((arms, -arms)), np.tile(subproblems, 2), np.vstack((aims, -aims))
+    )
     return turned[: len(points)] / lengths + centres
 
 

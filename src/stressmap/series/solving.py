@@ -31,7 +31,7 @@ from ..runtime.job import Job, start_job
 from ..runtime.progress import Callback
 from ..solving import Layout
 from ..solving.energy_function import usual_length
-from .arranging import Bodies, arranged, has_overlaps
+from .arranging import Subproblems, arranged, has_overlaps
 from .descent import move_springs
 from .everyone import by_step, everyone_of, note_on_absences
 from .node_ids import NodeIds
@@ -250,9 +250,9 @@ def _together(
             replace(own, notes=own.notes + notes, clusters=clusters)
             for own, notes in zip(free, step_notes, strict=True)
         ]
-    bodies = Bodies.of(problems, systems, node_ids)
-    coords = arranged(coords, bodies, node_ids, still=stability == 1)
-    overlaps = stability == 1 and has_overlaps(coords, bodies, node_ids)
+    subproblems = Subproblems.of(problems, systems, node_ids)
+    coords = arranged(coords, subproblems, node_ids, still=stability == 1)
+    overlaps = stability == 1 and has_overlaps(coords, subproblems, node_ids)
     return _scored(free, unit * coords, node_ids, job.part(0)), (STILL_OVERLAPS,) * overlaps
 
 

@@ -91,8 +91,13 @@ def without_zero_pairs(source: Source) -> Source:
         listed = ListedSource.from_source(source)
     first, second, block = listed.known_pairs()
     kept = (block.distances > source.negligible) & np.isfinite(block.distances)
-    senses = listed.known_senses()
-    senses = np.zeros(len(first), np.int8) if senses is None else senses
+    bound_kinds = listed.known_bound_kinds()
+    bound_kinds = np.zeros(len(first), np.int8) if bound_kinds is None else bound_kinds
     return source_with_bounds(
-        source.n, first[kept], second[kept], block.cells(kept), senses[kept], source.factor_unit
+        source.n,
+        first[kept],
+        second[kept],
+        block.cells(kept),
+        bound_kinds[kept],
+        source.factor_unit,
     )

@@ -188,12 +188,14 @@ class _Part:
         """Each component's, with their whole weights."""
         task = self.task
         for problem, nodes in enumerate(self.nodes):
-            first, second, distances, weights, senses = Pairs.of(*task.known_pairs(problem, job))
+            first, second, distances, weights, bound_kinds = Pairs.of(
+                *task.known_pairs(problem, job)
+            )
             scale = self.scales[problem].item()
             weights = weights * self.energy_scales[problem] * scale**2
             if task.masses is not None:
                 weights *= task.masses[problem, first] * task.masses[problem, second]
-            yield Pairs(nodes[first], nodes[second], distances / scale, weights, senses)
+            yield Pairs(nodes[first], nodes[second], distances / scale, weights, bound_kinds)
 
     def stiffness(self, job: Job) -> Array:
         factors = self.energy_scales[:, None] * self.scales[:, 0] ** 2

@@ -33,7 +33,7 @@ def weight_rule_of(problem: Problem) -> WeightRule:
 
 
 def weighted_pairs(
-    problem: Problem, first: Array, second: Array, block: Block, senses: Array | None = None
+    problem: Problem, first: Array, second: Array, block: Block, bound_kinds: Array | None = None
 ) -> Pairs:
     """Those of these pairs that count, with distances divided by `unit_of(problem)`."""
     objective = problem.objective
@@ -44,7 +44,9 @@ def weighted_pairs(
     weights = objective.masses[first] * objective.masses[second] / distances**objective.power
     if block.factors is not None:
         weights *= block.factors[counted]
-    return Pairs(first, second, distances, weights, None if senses is None else senses[counted])
+    return Pairs(
+        first, second, distances, weights, None if bound_kinds is None else bound_kinds[counted]
+    )
 
 
 def is_listed(problem: Problem, stack: Array) -> bool:
@@ -64,7 +66,9 @@ def all_pairs(problem: Problem, stack: Array, job: Job) -> Pairs:
     if isinstance(source, ListedSource):
         first, second, block = source.known_pairs()
         job.advance("scoring", 1)
-        return weighted_pairs(problem, nodes[first], nodes[second], block, source.known_senses())
+        return weighted_pairs(
+            problem, nodes[first], nodes[second], block, source.known_bound_kinds()
+        )
 
     return Pairs.of(
         *job.map(partial(_with_later_nodes, problem, source, nodes, job), source.batches())

@@ -144,7 +144,7 @@ def _known_pairs(source: ListedSource, unit: float, power: int) -> Pairs:
     first, second, (distances, factors) = source.known_pairs()
     distances = distances / unit
     weights = (1 if factors is None else factors) / distances**power
-    return Pairs(first, second, distances, weights, source.known_senses())
+    return Pairs(first, second, distances, weights, source.known_bound_kinds())
 
 
 def _centred(anchors: Anchors, nodes: Array) -> tuple[Array, Array]:

@@ -82,10 +82,12 @@ def style_regions(
     outlines = []
     for item, centre, half_axes in shapes:
         _, lengths, axes = np.linalg.svd(projected(np.vstack((half_axes, 0 * centre))))
-        ring = projected(centre[None]) + (circle(ELLIPSE_CORNERS // 3) * lengths) @ axes
+        corners = projected(centre[None]) + (circle(ELLIPSE_CORNERS // 3) * lengths) @ axes
         ends = np.vstack((centre + half_axes, centre - half_axes))
         rgba = tuple(node_colors.rgba[item].tolist())
-        outlines.append(Outline("", rgba, np.array([item]), ring, is_named=False, axis_ends=ends))
+        outlines.append(
+            Outline("", rgba, np.array([item]), corners, is_named=False, axis_ends=ends)
+        )
     return outlines
 
 

@@ -130,7 +130,7 @@ class ArcsPenalty(Term):
         forces = self.weights * excess
         return np.einsum("rn,rn->r", forces, excess), self._on_axis(2 * forces, x)
 
-    def settle(self, points: Array, bodies: Array, scores: Array) -> Array:
+    def settle(self, points: Array, subproblems: Array, scores: Array) -> Array:
         costs = self.weights * (self._excess(points) ** 2 - self.shifts**2)
-        np.add.at(scores.T, bodies[: self.arcs.n], costs.T)
+        np.add.at(scores.T, subproblems[: self.arcs.n], costs.T)
         return self.forces

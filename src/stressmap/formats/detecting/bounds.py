@@ -25,8 +25,8 @@ def read_with_bounds(grid: Grid, options: Options, read: Callable[[Grid, Options
     if cells is None:
         return _with_signs_checked(grid, read(grid, options))
     origin = grid.origin
-    opening = f"If cells such as {first_bound(cells)!r} are bounds on distances, pass"
-    advice = Advice(opening, {"kind": "distances"}, {"kind": "rectangle"})
+    lead_in = f"If cells such as {first_bound(cells)!r} are bounds on distances, pass"
+    advice = Advice(lead_in, {"kind": "distances"}, {"kind": "rectangle"})
     trial_origin = replace(origin, notes=[], roles={})
 
     def note_if_readable(kind: str) -> None:
@@ -35,7 +35,7 @@ def read_with_bounds(grid: Grid, options: Options, read: Callable[[Grid, Options
             return read(quiet, replace(options, **choice))
 
         if choices := [own for own in advice.choices if failure_of(read_as, own) is None]:
-            origin.note(f"the file was read as {kind}. {Advice(opening, *choices)}")
+            origin.note(f"the file was read as {kind}. {Advice(lead_in, *choices)}")
 
     try:
         kind, content = read(replace(grid, origin=trial_origin, cells=cells), options)

@@ -68,12 +68,12 @@ def value_advice(pairs: PairList) -> list[Advice]:
     likeliest = pairs.likeliest_value
     if likeliest is None or not pairs.could_be_matrix(likeliest):
         return []
-    opening = "For a distance or a similarity of each pair"
+    lead_in = "For a distance or a similarity of each pair"
     if len(pairs.values) > 1:
-        opening += f" (the columns of values are {listing(pairs.names[k] for k in pairs.values)})"
+        lead_in += f" (the columns of values are {listing(pairs.names[k] for k in pairs.values)})"
     ends = pairs.as_choice(*pairs.ends, quoted=False)
     choice = {"ends": ends, "value": pairs.as_choice(likeliest, quoted=False)}
-    return [Advice(f"{opening}, pass", choice)]
+    return [Advice(f"{lead_in}, pass", choice)]
 
 
 def _self_pairs(pairs: PairList) -> Array:
@@ -139,9 +139,11 @@ def read_pair_values(pairs: PairList, column: int, options: Options) -> tuple[st
     name = pairs.names[column]
     values = table.numbers(pairs.top, [column])[:, 0]
     labels, ends = pairs.numbered
-    senses = table.senses(pairs.top, [column])
-    senses = None if senses is None else senses[:, 0]
-    matrix = matrix_of_pairs(table.origin, labels, ends, values, table.lines[pairs.top :], senses)
+    bound_kinds = table.bound_kinds(pairs.top, [column])
+    bound_kinds = None if bound_kinds is None else bound_kinds[:, 0]
+    matrix = matrix_of_pairs(
+        table.origin, labels, ends, values, table.lines[pairs.top :], bound_kinds
+    )
     table.origin.roles |= {"ends": [pairs.names[end] for end in pairs.ends], "value": name}
     pairs.note_doubts(options.header)
     if PERCENT_NAMES.intersection(words(name)) and 1 < np.fmax.reduce(values) <= 100:

@@ -16,7 +16,7 @@ from ..tables.delimited import split_rows
 from ..tables.rows import Rows
 
 # networkx starts the file with the command that wrote it, and the time.
-OPENING = r"#[^\n]*+(?=\n# GMT \w{3} \w{3} )"
+SIGNATURE = r"#[^\n]*+(?=\n# GMT \w{3} \w{3} )"
 # With fewer different lengths of line, it may be an edge list or a table with a damaged line.
 FEWEST_LENGTHS = 3
 # It would also be if this share of the lines had one length and the rest were few.
@@ -25,9 +25,9 @@ USUAL_SHARE = 0.9
 
 def read_declared_list(document: Document) -> Network:
     """For a file whose extension or header says what it is."""
-    if command := re.match(OPENING.encode(), document.data):
+    if command := re.match(SIGNATURE.encode(), document.data):
         del document.data[: command.end()]
-    if "}\n" in document.opening and " {" in document.opening:
+    if "}\n" in document.head and " {" in document.head:
         raise document.origin.error(
             "this is networkx's multiline adjacency list, which is not read; use write_edgelist"
         )

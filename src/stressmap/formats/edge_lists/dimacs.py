@@ -9,7 +9,7 @@ from ..content import Network, check_node_count, counting_labels
 from ..document import Document
 from ..tables.rows import Rows, split_words
 
-OPENING = (
+SIGNATURE = (
     r"(?:[ \t]*+(?:c(?:[ \t][^\n]*+)?)?\n)*+[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*\n"
 )
 # What the third number of a line is, by the kind of problem. Only a length is used unasked.

@@ -14,7 +14,7 @@ from ..tables.pair_lists import PairList
 from ..tables.table import Table
 from .table import read_edge_list
 
-OPENING = (
+SIGNATURE = (
     r"\s*% ?(sym|asym|bip)(?:[ \t]+[\w-]+)?[ \t]*\n"
     r"(?:% ?([0-9]{1,18})[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*\n)?"
 )
@@ -23,12 +23,12 @@ SIDES = "left", "right"
 
 
 def read_konect(document: Document) -> Network:
-    opening = re.match(OPENING, document.opening, re.IGNORECASE)
-    assert opening is not None
-    structure = opening[1].lower()
-    claimed = opening[2]
+    found = re.match(SIGNATURE, document.head, re.IGNORECASE)
+    assert found is not None
+    structure = found[1].lower()
+    claimed = found[2]
     # Blank lines take the header's place, so that errors name the right line.
-    document.data[: len(opening[0].encode())] = b"\n" * opening[0].count("\n")
+    document.data[: len(found[0].encode())] = b"\n" * found[0].count("\n")
     rows = split_rows(document, decimal=".")
     row = first_true(rows.used < 2)
     if row is not None:

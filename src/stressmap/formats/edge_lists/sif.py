@@ -23,9 +23,9 @@ def read_sif(document: Document) -> Network:
     return builder.finish()
 
 
-def is_sif(opening: str) -> bool:
+def is_sif(head: str) -> bool:
     """Some programs give this extension to a list of two nodes, or of two nodes and a weight."""
-    rows = [line.split("\t" if "\t" in opening else None) for line in opening.split("\n")[:-1]]
+    rows = [line.split("\t" if "\t" in head else None) for line in head.split("\n")[:-1]]
     rows = [row for row in rows if len(row) > 1 and not row[0].startswith("#")]
     is_weighted = all(
         len(row) == 3 and "." in row[2] and not row[2][:1].isalpha() for row in rows[1:] or rows

@@ -25,12 +25,12 @@ def read_market(document: Document, *, both_sides: bool) -> tuple[Any, Array | N
     A sparse symmetric matrix stores one triangle. That is all that pairs need, and the other is
     added only for `both_sides`.
     """
-    banner = _BANNER.match(document.opening)
+    banner = _BANNER.match(document.head)
     if not banner:
         raise document.origin.error("expected %%MatrixMarket matrix coordinate, or array", 1)
     layout, field, symmetry = (word.lower() for word in banner.groups())
-    if opening := _COMMENTS.match(document.data):
-        document.data[: opening.end()] = b"\n" * opening[0].count(b"\n")
+    if comments := _COMMENTS.match(document.data):
+        document.data[: comments.end()] = b"\n" * comments[0].count(b"\n")
     rows = split_on(document, WHITESPACE, decimal=".")
     sparse = layout == "coordinate"
     sizes = rows.row(0)

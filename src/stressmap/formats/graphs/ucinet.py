@@ -38,7 +38,7 @@ SHORT_FORMATS = {
 }
 MATRICES = "fullmatrix", "upperhalf", "lowerhalf"
 LISTS = "edgelist1", "edgelist2", "nodelist1", "nodelist2"
-OPENING = r"\s*dl[\s,]+(?:(?:n|nr|nc|nm)\s*[=\s]\s*[0-9]|format\b)"
+SIGNATURE = r"\s*dl[\s,]+(?:(?:n|nr|nc|nm)\s*[=\s]\s*[0-9]|format\b)"
 _DATA = re.compile(rb"\bdata[ \t]*:", re.IGNORECASE)
 _COMMA_OR_QUOTED = re.compile(rb'("[^"\n]*+")|,')
 

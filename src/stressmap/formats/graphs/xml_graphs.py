@@ -132,8 +132,8 @@ def walk(document: Document, handlers: Mapping[str, Callable[[Element], None]]) 
     origin = document.origin
     stack = [Element("", {}, 0)]
     # Blank lines before the declaration would be an error.
-    opening = document.opening
-    skipped = opening[: len(opening) - len(opening.lstrip("\n\t "))]
+    head = document.head
+    skipped = head[: len(head) - len(head.lstrip("\n\t "))]
     offset = skipped.count("\n")
 
     def start(tag: str, attributes: dict[str, str]) -> None:

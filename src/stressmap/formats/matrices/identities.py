@@ -7,7 +7,7 @@ from ..content import Matrix
 from ..document import Document
 from ..tables.rows import split_words
 
-OPENING = r"(?:[ \t]*+(?:#[^\n]*+)?\n)*+[ \t]*1:[ \t]+\S+[ \t]+100(?:\.0*)?[ \t]"
+SIGNATURE = r"(?:[ \t]*+(?:#[^\n]*+)?\n)*+[ \t]*1:[ \t]+\S+[ \t]+100(?:\.0*)?[ \t]"
 
 
 def read_identities(document: Document) -> Matrix:

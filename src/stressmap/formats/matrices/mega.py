@@ -8,7 +8,7 @@ from ..content import Matrix
 from ..document import Document
 from ..tables.rows import split_words
 
-OPENING = r"\s*#mega\b"
+SIGNATURE = r"\s*#mega\b"
 # Comments may nest once, as in [see [1]]. An old file has its title without the ! and the ;.
 _COMMENT = re.compile(r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]")
 _COMMAND = re.compile(r"\A\s*+#mega\b[^\n!]*+|^[ \t]*+title\b[^\n]*+|![^;!]*+;", re.I | re.M)

@@ -22,20 +22,24 @@ def matrix_of_pairs(
     ends: Array,
     values: Array,
     lines: Array | None,
-    senses: Array | None = None,
+    bound_kinds: Array | None = None,
 ) -> Matrix:
     """Pairs that are not listed are missing."""
     n = len(labels)
-    known = known_cells(origin, labels, ends, values, lines, senses)
+    known = known_cells(origin, labels, ends, values, lines, bound_kinds)
     rows, columns = ends[known].T.astype(np.int64)
-    marks = None if senses is None else coo_array((senses[known], (rows, columns)), shape=(n, n))
+    marks = (
+        None
+        if bound_kinds is None
+        else coo_array((bound_kinds[known], (rows, columns)), shape=(n, n))
+    )
     if is_worth_listing(n, int(np.count_nonzero(~np.isnan(values)))):
         matrix = coo_array((values[known], (rows, columns)), shape=(n, n))
-        return Matrix(matrix, labels, senses=marks)
+        return Matrix(matrix, labels, bound_kinds=marks)
     memory.require(12 * n * n, f"a matrix of {n:,} items")
     matrix = np.full((n, n), np.nan)
     matrix[rows, columns] = values[known]
-    return Matrix(matrix, labels, senses=marks)
+    return Matrix(matrix, labels, bound_kinds=marks)
 
 
 def known_cells(
@@ -44,7 +48,7 @@ def known_cells(
     ends: Array,
     values: Array,
     lines: Array | None,
-    senses: Array | None,
+    bound_kinds: Array | None,
 ) -> Array:
     """For each cell with a value, the last row that lists it. Any other row must agree."""
     known = np.flatnonzero(~np.isnan(values))
@@ -52,11 +56,13 @@ def known_cells(
     numbers, cells = np.unique(rows * len(labels) + columns, return_inverse=True)
     last = np.empty(len(numbers), np.intp)
     last[cells] = known
-    senses = np.zeros(len(values), np.int8) if senses is None else senses
-    k = first_true((values[last[cells]] != values[known]) | (senses[last[cells]] != senses[known]))
+    bound_kinds = np.zeros(len(values), np.int8) if bound_kinds is None else bound_kinds
+    k = first_true(
+        (values[last[cells]] != values[known]) | (bound_kinds[last[cells]] != bound_kinds[known])
+    )
     if k is not None:
         here, elsewhere = (
-            f"{SIGNS[senses[row]]}{values[row]:g}" for row in (known[k], last[cells[k]])
+            f"{SIGNS[bound_kinds[row]]}{values[row]:g}" for row in (known[k], last[cells[k]])
         )
         raise origin.error(
             f"the pair ({labels[rows[k]]!r}, {labels[columns[k]]!r}) has {here} "

@@ -12,19 +12,19 @@ from ..tables.bounds import with_bounds_as_numbers
 from ..tables.delimited import WHITESPACE, split_on
 from ..tables.rows import Rows
 
-OPENING = re.compile(r"\s*([0-9]{1,18})[ \t]*\n")
+SIGNATURE = re.compile(r"\s*([0-9]{1,18})[ \t]*\n")
 # In the strict form a name is ten characters, which may hold spaces and touch the first number.
 _STRICT_NAME = re.compile(r"^(\S.{0,9})", re.MULTILINE)
 
 
 def read_phylip(document: Document, options: Options) -> Matrix | None:
     """Nothing, if the rows do not fit the count."""
-    opening = OPENING.match(document.opening)
-    if not opening:
+    count = SIGNATURE.match(document.head)
+    if not count:
         return None
-    n = int(opening[1])
+    n = int(count[1])
     decimal = options.decimal or "."
-    for data, delimiter in _ways_to_split(document, opening.end()):
+    for data, delimiter in _ways_to_split(document, count.end()):
         rows = split_on(Document(document.origin, data), delimiter, decimal)[1:]
         rows.cells.mark_gaps(options.gap_marks)
         if found := _arrange(rows, n, decimal):
@@ -63,11 +63,11 @@ def _arrange(rows: Rows, n: int, decimal: str) -> Matrix | None:
         if np.delete(cells.is_text, names).any():
             continue
         values = np.full((n, n), np.nan)
-        senses = None if cells.senses is None else np.zeros((n, n), np.int8)
+        bound_kinds = None if cells.bound_kinds is None else np.zeros((n, n), np.int8)
         for row, (name, first, count) in enumerate(zip(names, firsts, counts, strict=True)):
             values[row, first : first + count] = cells.values[name + 1 : name + 1 + count]
-            if senses is not None and cells.senses is not None:
-                senses[row, first : first + count] = cells.senses[name + 1 : name + 1 + count]
+            if bound_kinds is not None and cells.bound_kinds is not None:
+                bound_kinds[row, first : first + count] = cells.bound_kinds[name + 1 :][:count]
         if counts.min() == n or not np.nan_to_num(values.diagonal()).any():
-            return Matrix(values, list(cells[names].texts()), senses=senses)
+            return Matrix(values, list(cells[names].texts()), bound_kinds=bound_kinds)
     return None

@@ -18,7 +18,7 @@ from ..tables.table import Table
 def read_distances_to(
     table: Table, old: Sequence[Hashable], width: int = 0
 ) -> tuple[Array, list[Hashable] | None, Array | None]:
-    """The distances, the new labels, and the senses if some are bounds.
+    """The distances, the new labels, and the kinds of bound if some are bounds.
 
     If the map is of a rectangle, `width` is the number of its columns.
     """
@@ -30,12 +30,14 @@ def read_distances_to(
     if text := doubtful_bound(cells):
         raise table.error(f"the number in {text!r} could have decimals or thousands")
     values, labels = _read_values(replace(table, cells=cells), old, width)
-    # The senses get to their places in the same way as the values did.
-    assert cells.senses is not None
-    marks = replace(cells, values=np.where(cells.is_number, cells.senses, np.nan), doubtful=False)
+    # The kinds of bound get to their places in the same way as the values did.
+    assert cells.bound_kinds is not None
+    marks = replace(
+        cells, values=np.where(cells.is_number, cells.bound_kinds, np.nan), doubtful=False
+    )
     quiet = replace(table.origin, notes=[])
-    senses, _ = _read_values(replace(table, origin=quiet, cells=marks), old, width)
-    return values, labels, np.nan_to_num(senses).astype(np.int8)
+    bound_kinds, _ = _read_values(replace(table, origin=quiet, cells=marks), old, width)
+    return values, labels, np.nan_to_num(bound_kinds).astype(np.int8)
 
 
 def _read_values(

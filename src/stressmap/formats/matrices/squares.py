@@ -46,8 +46,8 @@ def find_square(table: Table, header: bool | None, *, strict: bool) -> Matrix | 
     elif top:
         labels = list(names)
     labels_differ = bool(top and left) and not has_same_items
-    senses = table.senses(top, order)
-    return Matrix(values, labels, has_same_items, labels_differ, senses=senses)
+    bound_kinds = table.bound_kinds(top, order)
+    return Matrix(values, labels, has_same_items, labels_differ, bound_kinds=bound_kinds)
 
 
 def _among_other_columns(table: Table) -> Matrix | None:
@@ -66,7 +66,9 @@ def _among_other_columns(table: Table) -> Matrix | None:
             order = [position[label] for label in labels]
             values = table.numbers(1, order)
             remarks = {names[k]: body[:, k].as_attribute() for k in others if k != side}
-            return Matrix(values, list(labels), attributes=remarks, senses=table.senses(1, order))
+            return Matrix(
+                values, list(labels), attributes=remarks, bound_kinds=table.bound_kinds(1, order)
+            )
     return None
 
 

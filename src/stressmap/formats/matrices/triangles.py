@@ -44,7 +44,7 @@ def find_triangle(all_rows: Rows, options: Options) -> Matrix | None:
     if shape is None:
         return None
     values = _upper_right(table.numbers(top, slice(left, None))[core], shape)
-    senses = None if body.senses is None else _upper_right(body.senses[core], shape)
+    bound_kinds = None if body.bound_kinds is None else _upper_right(body.bound_kinds[core], shape)
 
     row_names = table.cells[top:, 0].texts() if left else []
     names = list(filter(None, table.names(top))) if top else []
@@ -52,7 +52,7 @@ def find_triangle(all_rows: Rows, options: Options) -> Matrix | None:
     has_all_names = len(names) - size in (0, left) and names[-size:] == row_names
     if not (_has_diagonal(values) or has_all_names):
         values = np.pad(values, ((0, 1), (1, 0)), constant_values=np.nan)
-        senses = None if senses is None else np.pad(senses, ((0, 1), (1, 0)))
+        bound_kinds = None if bound_kinds is None else np.pad(bound_kinds, ((0, 1), (1, 0)))
     if shape == "lower" and titles and not top and len(row_names) == len(values) - 1:
         titles -= 1  # the first row has only its label
         row_names.insert(0, all_rows.row(titles)[0].text)
@@ -64,7 +64,9 @@ def find_triangle(all_rows: Rows, options: Options) -> Matrix | None:
     without_titles(all_rows, titles)  # for its note
     if labels and UNNAMED in labels:
         table.origin.note(f"the triangle has no row for one item, which is labelled {UNNAMED}")
-    return Matrix(values, labels, senses=None if senses is None else np.nan_to_num(senses))
+    return Matrix(
+        values, labels, bound_kinds=None if bound_kinds is None else np.nan_to_num(bound_kinds)
+    )
 
 
 def _margins(grid: Cells, used: int, header: bool | None) -> tuple[int, int]:

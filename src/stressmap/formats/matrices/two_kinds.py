@@ -67,7 +67,7 @@ def read_rectangle(table: Table, options: Options) -> Rectangle:
         if k != side or options.label_column
     }
     names_of_both = (list[Hashable](rows), list[Hashable](columns)) if top or worded else None
-    return Rectangle(values, names_of_both, table.senses(top, numeric), attributes)
+    return Rectangle(values, names_of_both, table.bound_kinds(top, numeric), attributes)
 
 
 def _without_empty_margins(table: Table) -> Table:
@@ -129,9 +129,9 @@ def read_listed_rectangle(pairs: PairList, column: int) -> Rectangle:
     table = pairs.table
     labels, ends = pairs.numbered
     values = table.numbers(pairs.top, [column])[:, 0]
-    senses = table.senses(pairs.top, [column])
-    senses = None if senses is None else senses[:, 0]
-    known = known_cells(table.origin, labels, ends, values, table.lines[pairs.top :], senses)
+    bound_kinds = table.bound_kinds(pairs.top, [column])
+    bound_kinds = None if bound_kinds is None else bound_kinds[:, 0]
+    known = known_cells(table.origin, labels, ends, values, table.lines[pairs.top :], bound_kinds)
     note_lookalikes(table.origin, labels)
     names = []
     places = []
@@ -149,5 +149,7 @@ def read_listed_rectangle(pairs: PairList, column: int) -> Rectangle:
     return Rectangle(
         coo_array((values[known], tuple(places)), shape=shape),
         (names[0], names[1]),
-        None if senses is None else coo_array((senses[known], tuple(places)), shape=shape),
+        None
+        if bound_kinds is None
+        else coo_array((bound_kinds[known], tuple(places)), shape=shape),
     )

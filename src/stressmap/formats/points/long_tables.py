@@ -124,6 +124,6 @@ def long_advice(table: Table, top: int, value: int, most_rows: int = 5000) -> li
         ]
         if 2 <= items.max() < len(body) / 1.5 and describes.count(False) == 1 > describes[value]:
             names = distinct_names(table.names(top))
-            opening = f"If each {names[of_features]!r} is a feature of an item, pass"
-            return [Advice(opening, {"long": as_choice(names, [*columns, value], quoted=False)})]
+            lead_in = f"If each {names[of_features]!r} is a feature of an item, pass"
+            return [Advice(lead_in, {"long": as_choice(names, [*columns, value], quoted=False)})]
     return []

@@ -25,7 +25,7 @@ DISTINCT_WORDS = 0.99
 
 def read_word_vectors(document: Document) -> Table | None:
     """Nothing, if the text is not in this form."""
-    lines = [line for line in document.opening.split("\n")[:-1][:SAMPLE_LINES] if line.strip()]
+    lines = [line for line in document.head.split("\n")[:-1][:SAMPLE_LINES] if line.strip()]
     if len(lines) < 2:
         return None
     if counts := _COUNTS.fullmatch(lines[0]):

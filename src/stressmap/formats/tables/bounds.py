@@ -5,17 +5,17 @@ from itertools import chain
 
 import numpy as np
 
-from ...problem.partial.signs import BOUND, SENSE_OF_SIGN
+from ...problem.partial.signs import BOUND, BOUND_KIND_OF_SIGN
 from .cell_kernels import REAL
 from .cells import STYLE_SAMPLE, Cells
 from .numbers import NumberStyle, guess_style
 
-_SIGNS = [sign.encode() for sign in SENSE_OF_SIGN]
+_SIGNS = [sign.encode() for sign in BOUND_KIND_OF_SIGN]
 
 
 def with_bounds_as_numbers(cells: Cells, decimal: str | None) -> Cells | None:
-    """A copy in which bounds are numbers with a sense. None if there are no bounds."""
-    if cells.senses is not None or not _may_hold_signs(cells.data):
+    """A copy in which bounds are numbers with a kind of bound. None if there are no bounds."""
+    if cells.bound_kinds is not None or not _may_hold_signs(cells.data):
         return None
     is_text = cells.is_text
     texts, codes = cells[is_text].distinct()
@@ -28,28 +28,28 @@ def with_bounds_as_numbers(cells: Cells, decimal: str | None) -> Cells | None:
         delimiter = ";" if b";" in cells.data[: cells.ends.max()] else ""
         style, is_doubtful = guess_style(chain(spellings, numbers), delimiter)
     values = np.full(len(texts), np.nan)
-    senses = np.zeros(len(texts), np.int8)
+    bound_kinds = np.zeros(len(texts), np.int8)
     for k, found in matches.items():
         values[k] = style.read(found[2])[0]
         if not np.isnan(values[k]):
-            senses[k] = SENSE_OF_SIGN[found[1]]
-    if not senses.any():
+            bound_kinds[k] = BOUND_KIND_OF_SIGN[found[1]]
+    if not bound_kinds.any():
         return None
     read = replace(
         cells,
         values=cells.values.copy(),
         kinds=cells.kinds.copy(),
         doubtful=is_doubtful,
-        senses=np.zeros(cells.shape, np.int8),
+        bound_kinds=np.zeros(cells.shape, np.int8),
     )
-    assert read.senses is not None
+    assert read.bound_kinds is not None
     if cells.doubtful and not is_doubtful and style.decimal == ",":  # the bounds settle it
         read.values[cells.is_number] = [
             style.read(text)[0] for text in cells[cells.is_number].texts()
         ]
     read.values[is_text] = values[codes]
-    read.senses[is_text] = senses[codes]
-    read.kinds[read.senses != 0] = REAL
+    read.bound_kinds[is_text] = bound_kinds[codes]
+    read.kinds[read.bound_kinds != 0] = REAL
     return read
 
 
@@ -59,15 +59,15 @@ def _may_hold_signs(data: bytearray) -> bool:
 
 
 def first_bound(cells: Cells) -> str:
-    assert cells.senses is not None
-    return cells[cells.senses != 0][0].text
+    assert cells.bound_kinds is not None
+    return cells[cells.bound_kinds != 0][0].text
 
 
 def doubtful_bound(cells: Cells) -> str | None:
     """One such as ">1,234", which would be another number with a decimal comma."""
-    if cells.senses is None or not cells.doubtful:
+    if cells.bound_kinds is None or not cells.doubtful:
         return None
-    for text in cells[cells.senses != 0].distinct()[0]:
+    for text in cells[cells.bound_kinds != 0].distinct()[0]:
         found = BOUND.fullmatch(text)
         assert found is not None
         if abs(NumberStyle(".").read(found[2])[0] - NumberStyle(",").read(found[2])[0]) > 0:

@@ -42,7 +42,7 @@ class Cells:
     kinds: Array
     doubtful: bool = False
     """Whether the file leaves open if a number such as 1,234 is above a thousand."""
-    senses: Array | None = None
+    bound_kinds: Array | None = None
     """As in `Pairs`, if cells such as ">4.5" were read as numbers."""
 
     @classmethod
@@ -109,8 +109,8 @@ class Cells:
 
     def _mapped(self, change: Callable[[Array], Array]) -> "Cells":
         starts, ends, values, kinds = map(change, (self.starts, self.ends, self.values, self.kinds))
-        senses = None if self.senses is None else change(self.senses)
-        return Cells(self.data, starts, ends, values, kinds, self.doubtful, senses)
+        bound_kinds = None if self.bound_kinds is None else change(self.bound_kinds)
+        return Cells(self.data, starts, ends, values, kinds, self.doubtful, bound_kinds)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -123,8 +123,8 @@ class Cells:
         self.starts[where] = self.ends[where] = 0
         self.values[where] = np.nan
         self.kinds[where] = EMPTY
-        if self.senses is not None:
-            self.senses[where] = 0
+        if self.bound_kinds is not None:
+            self.bound_kinds[where] = 0
 
     def mark_gaps(self, marks: Sequence[str]) -> None:
         """Cells with these texts or numbers become missing. A label keeps its text."""
@@ -212,7 +212,7 @@ class Cells:
         is_too_long = self.is_whole & (abs(self.values) >= 2**53)  # for a float64 to hold exactly
         lossy = self.is_text | self.is_padded | is_too_long
         doubted = self.doubtful and self.in_doubt().any()
-        has_bounds = self.senses is not None and self.senses.any()
+        has_bounds = self.bound_kinds is not None and self.bound_kinds.any()
         if doubted or has_bounds or lossy.any() or not self.is_number.any():
             texts, codes = self.distinct()
             return np.array([text or None for text in texts], object)[codes]

@@ -48,11 +48,11 @@ def split_rows(document: Document, decimal: str | None = None) -> Rows:
     else:
         delimiter = _choose_delimiter(data[:SAMPLE_BYTES].decode(errors="ignore"))
     _uncomment_header(data, delimiter)
-    opening = document.opening.split("\n")
+    head = document.head.split("\n")
     rows = _without_unspaced_comments(split_on(document, delimiter, decimal))
-    above = [line for line in opening[: rows.lines[0] - 1] if line.strip()]
+    above = [line for line in head[: rows.lines[0] - 1] if line.strip()]
     if above and above[-1].lstrip()[0] in "#%":
-        lines = enumerate(opening[: rows.lines[0] - 1], 1)
+        lines = enumerate(head[: rows.lines[0] - 1], 1)
         rows.origin.leave_out((number for number, line in lines if line.strip()), "a comment")
         rows.commented = re.findall(r"[^\s#%,;|]+", above[-1])
     return rows

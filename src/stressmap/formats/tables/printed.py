@@ -7,7 +7,7 @@ from ..document import Document
 from .numbers import NumberStyle
 from .rows import Rows
 
-_OPENING = re.compile(r"\n* +\S[^\n\t\"]*\n[^\s#%][^\n\t\"]*\n")
+_SIGNATURE = re.compile(r"\n* +\S[^\n\t\"]*\n[^\s#%][^\n\t\"]*\n")
 _WORD = re.compile(r"\S+")
 _R_INDEX = re.compile(r"^\[,?([0-9]+),?\]$")
 # R stops printing long before this, and splitting on spaces is much faster.
@@ -18,7 +18,7 @@ Block = list[tuple[int, str]]
 
 def read_printed(document: Document, decimal: str | None) -> Rows | None:
     """Nothing, unless the columns line up exactly."""
-    if len(document.data) > LARGEST or not _OPENING.match(document.opening):
+    if len(document.data) > LARGEST or not _SIGNATURE.match(document.head):
         return None
     blocks: list[Block] = []
     for number, line in enumerate(document.text.split("\n"), 1):

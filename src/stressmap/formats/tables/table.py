@@ -20,7 +20,7 @@ from .numbers import MISSING_WORDS, WHICH_DECIMAL, NumberStyle
 from .rows import Rows
 
 # The rows that may be titles. More would skip a longer preamble, and risk skipping data.
-MOST_OPENING_ROWS = 20
+MOST_TOP_ROWS = 20
 # The rows from which the usual width is taken. They must far outnumber the titles.
 WIDTH_SAMPLE = 200
 # A first line with more than this share of words may be a sentence. Less would skip more titles
@@ -100,17 +100,17 @@ class Table:
         if resemble_titres(block.values):
             advice.append(Advice("If these are titres, pass", {"conversion": "titres"}))
         if len(marks) <= 3 and not any(re.search(r"(^\W?| )[0-9]|,", mark) for mark in marks):
-            opening = f"If a missing value is written as {listing(marks)}, pass"
+            lead_in = f"If a missing value is written as {listing(marks)}, pass"
             known = self.cells[self.cells.is_missing & ~self.cells.is_empty].distinct()[0]
             stated = [mark for mark in known if mark.lower() not in MISSING_WORDS]
-            advice.append(Advice(opening, {"gaps": ",".join(stated + marks)}))
+            advice.append(Advice(lead_in, {"gaps": ",".join(stated + marks)}))
         if not self.cells[row].is_number.any():
             advice.append(skip_advice(self.origin, self.lines[row]))
         return advice
 
-    def senses(self, top: int, columns: slice | list[int]) -> Array | None:
+    def bound_kinds(self, top: int, columns: slice | list[int]) -> Array | None:
         """Which of those `numbers` are bounds, as in `Pairs`. None if the table has none."""
-        return None if self.cells.senses is None else self.cells.senses[top:, columns]
+        return None if self.cells.bound_kinds is None else self.cells.bound_kinds[top:, columns]
 
     def finite_numbers(self, top: int, columns: list[int], *, allow_gaps: bool) -> Array:
         """As `numbers`, for features."""
@@ -146,23 +146,23 @@ def skip_advice(origin: Origin, line: int) -> Advice:
 
 def count_titles(rows: Rows) -> int:
     """How many rows at the top are not part of the table."""
-    opening = rows[:MOST_OPENING_ROWS]
+    first_rows = rows[:MOST_TOP_ROWS]
     usual = int(np.median(rows.used[:WIDTH_SAMPLE]))
     details = 0
-    for count in range(1, min(len(opening), len(rows) - 1)):
-        above = opening[:count]
-        row = opening.row(count)
+    for count in range(1, min(len(first_rows), len(rows) - 1)):
+        above = first_rows[:count]
+        row = first_rows.row(count)
         if not row.is_number.any() and end_columns(row.texts()):
-            return 0 if end_columns(opening.row(0).texts()) else count
-        after_gap = opening.lines[count] > above.lines[-1] + 1
-        narrow = above.used.max() <= 2 and above.used.max() < min(usual, opening.used[count])
-        worded = all(opening.row(k)[: above.used[k]].is_text.any() for k in range(count))
+            return 0 if end_columns(first_rows.row(0).texts()) else count
+        after_gap = first_rows.lines[count] > above.lines[-1] + 1
+        narrow = above.used.max() <= 2 and above.used.max() < min(usual, first_rows.used[count])
+        worded = all(first_rows.row(k)[: above.used[k]].is_text.any() for k in range(count))
         if after_gap and narrow and worded:  # details such as "Exported, 2020", then a blank line
             details = count
             break
-    for count in range(details, len(opening)):
-        row = opening.row(count)
-        if np.count_nonzero(~row.is_empty) > 1 or (opening.used[count] > 1 and usual <= 2):
+    for count in range(details, len(first_rows)):
+        row = first_rows.row(count)
+        if np.count_nonzero(~row.is_empty) > 1 or (first_rows.used[count] > 1 and usual <= 2):
             return count
         if not row.is_text.any():
             break
@@ -186,8 +186,8 @@ def as_table(rows: Rows, wanted: Sequence[str] = (), *, may_be_ragged: bool = Fa
 
     `wanted` are names that the user expects the header to have.
     """
-    opening = range(min(len(rows), MOST_OPENING_ROWS)) if wanted else ()
-    titles = next((k for k in opening if set(wanted) <= set(rows.row(k).texts())), 0)
+    first_rows = range(min(len(rows), MOST_TOP_ROWS)) if wanted else ()
+    titles = next((k for k in first_rows if set(wanted) <= set(rows.row(k).texts())), 0)
     titles = titles or count_titles(rows)
     if not titles and _starts_with_sentence(rows):
         titles = 1
@@ -220,7 +220,7 @@ def as_table(rows: Rows, wanted: Sequence[str] = (), *, may_be_ragged: bool = Fa
 def _advice_on_lengths(rows: Rows, is_odd: Array) -> list[Advice]:
     origin = rows.origin
     odd = np.flatnonzero(is_odd)
-    if odd[-1] < MOST_OPENING_ROWS and len(odd) > odd[-1] / 2 and odd[-1] + 1 < len(rows) / 2:
+    if odd[-1] < MOST_TOP_ROWS and len(odd) > odd[-1] / 2 and odd[-1] + 1 < len(rows) / 2:
         top = int(rows.lines[odd[-1]])
         return [Advice(f"If the table starts below {origin.unit} {top}, pass", {"skip": str(top)})]
     if len(odd) == 1:

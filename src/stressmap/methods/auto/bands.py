@@ -16,10 +16,10 @@ from ...runtime.job import Job
 from ..core.task import Task
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
 
-# A map is a ring if no node is nearer to its centre than this share of the mean radius. A lower
+# A map is an annulus if no node is nearer to its centre than this share of the mean radius. A lower
 # share tries more maps, each for the time of a polish.
 HOLLOW = 0.5
-# A ring whose radii vary by less than this share of the shortest distance is a plain cycle.
+# An annulus whose radii vary by less than this share of the shortest distance is a plain cycle.
 THIN = 0.1
 # That polish only has to rank the layout rightly.
 STEPS = 25
@@ -73,8 +73,8 @@ def with_strip_untwisted(
     return Candidates.of(candidates, Candidates.by_descent(task, coords[None], 0, job))
 
 
-def with_ring_untwisted(task: Task, candidates: Candidates, job: Job) -> Candidates:
-    """The candidates, and one more if the best is a ring, with the same rim inside all around."""
+def with_annulus_untwisted(task: Task, candidates: Candidates, job: Job) -> Candidates:
+    """The candidates and, if the best is an annulus, one with the same rim inside all around."""
     if task.dim != 2 or task.n <= LARGEST_STACKED or task.pins is not None or job.stopping:
         return candidates
     best = candidates.best()[0]

@@ -10,7 +10,7 @@ from ..incomplete import Tries, has_many_partners, is_mostly_missing, search_inc
 from ..local.candidates import TRIAL_TOLERANCE, Candidates
 from ..local.lbfgs import MOST_STEPS, is_exact
 from ..local.sgd import is_uneven, nudged
-from .bands import with_ring_untwisted, with_strip_untwisted
+from .bands import with_annulus_untwisted, with_strip_untwisted
 from .candidate_maker import LARGEST_RACED
 from .efforts import MORE_TRIES, CoarsePlan, EffortSettings, RacePlan
 from .global_search import search_globally
@@ -66,7 +66,7 @@ def search(
         slow_plan = hard_plan._replace(epochs=2 * hard_plan.epochs, has_quick_round=False)
         more = race_in_rounds(task, guess, slow_plan, effort, rng, job.part(0)).candidates
         candidates = Candidates.of(candidates, more)
-    candidates = with_ring_untwisted(task, candidates, job.part(0))
+    candidates = with_annulus_untwisted(task, candidates, job.part(0))
     if effort.converges and isinstance(plan, RacePlan) and not (agreed | is_incomplete).any():
         candidates = with_strip_untwisted(task, candidates, rng, job.part(0))
     # With few partners, independent starts may agree on the same fold.

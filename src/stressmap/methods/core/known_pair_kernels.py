@@ -50,7 +50,7 @@ def list_gradient_kernel(width: int) -> Any:
         second: Array,
         distances: Array,
         weights: Array,
-        senses: Array | None,
+        bound_kinds: Array | None,
         energies: Array,  # (runs,), out
         gradients: Array,  # like points, zero on entry
     ) -> None:
@@ -70,8 +70,8 @@ def list_gradient_kernel(width: int) -> Any:
                     square += gaps[axis] * gaps[axis]
                 drawn = np.sqrt(square)
                 error = drawn - distances[pair]
-                if senses is not None:  # a product, since a branch is hard to predict
-                    error *= senses[pair] * error <= 0
+                if bound_kinds is not None:  # a product, since a branch is hard to predict
+                    error *= bound_kinds[pair] * error <= 0
                 energy += weights[pair] * error * error
                 tension = 2 * weights[pair] * error / drawn
                 for axis in range(uint64(width)):
@@ -93,7 +93,7 @@ def list_relax_kernel(width: int) -> Any:
         first: Array,
         second: Array,
         distances: Array,
-        senses: Array | None,
+        bound_kinds: Array | None,
         rates: Array,  # (pairs, 2): how far a step of size 1 moves each end
         starts: Array,  # where each run of pairs begins, in the order to visit them
         steps: Array,  # (runs,)
@@ -109,8 +109,8 @@ def list_relax_kernel(width: int) -> Any:
                         gaps[axis] = points[run, a, axis] - points[run, b, axis]
                         square += gaps[axis] * gaps[axis]
                     excess = 0.5 * (1 - distances[pair] / np.sqrt(square))
-                    if senses is not None:
-                        excess *= senses[pair] * excess <= 0
+                    if bound_kinds is not None:
+                        excess *= bound_kinds[pair] * excess <= 0
                     move_a = excess * min(steps[run] * rates[pair, 0], 1.0)
                     move_b = excess * min(steps[run] * rates[pair, 1], 1.0)
                     for axis in range(width):

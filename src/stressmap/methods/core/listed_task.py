@@ -31,7 +31,9 @@ class ListedTask(Task):
             second=np.ascontiguousarray(pairs.second, np.int32),
             distances=np.ascontiguousarray(pairs.distances, np.float64),
             weights=np.ascontiguousarray(pairs.weights, np.float64),
-            senses=None if pairs.senses is None else np.ascontiguousarray(pairs.senses, np.int8),
+            bound_kinds=None
+            if pairs.bound_kinds is None
+            else np.ascontiguousarray(pairs.bound_kinds, np.int8),
         )
         return cls(
             problems=1,
@@ -50,7 +52,7 @@ class ListedTask(Task):
 
     @property
     def has_bounds(self) -> bool:
-        return self.pairs.senses is not None
+        return self.pairs.bound_kinds is not None
 
     @property
     def is_wide(self) -> bool:
@@ -108,9 +110,9 @@ class ListedTask(Task):
     @cached_property
     def for_paths(self) -> "ListedTask":
         """Without its lower bounds if the rest holds together, since they are no short cuts."""
-        if self.pairs.senses is None:
+        if self.pairs.bound_kinds is None:
             return self
-        pairs = self.pairs.select(self.pairs.senses != AT_LEAST)
+        pairs = self.pairs.select(self.pairs.bound_kinds != AT_LEAST)
         if linked_groups(self.n, pairs.first, pairs.second).any():
             return self
         return ListedTask.of(self.n, self.dim, self.power, pairs, self.masses)
@@ -136,9 +138,9 @@ class ListedTask(Task):
 
     def best_scales(self, coords: Array, job: Job) -> Array:
         """By the measured pairs alone, since with bounds the energy is no parabola in the scale."""
-        if self.pairs.senses is None:
+        if self.pairs.bound_kinds is None:
             return super().best_scales(coords, job)
-        measured = self.pairs.select(self.pairs.senses == EXACT)._replace(senses=None)
+        measured = self.pairs.select(self.pairs.bound_kinds == EXACT)._replace(bound_kinds=None)
         if not measured.distances.any():
             return np.ones(1)
         return self.changed(pairs=measured).best_scales(coords, job)
@@ -193,7 +195,9 @@ class _Rows:
     @cached_property
     def graph(self) -> Any:
         pairs = self.pairs
-        if pairs.senses is not None:  # merged duplicates may repeat a pair, which SciPy would add
+        if (
+            pairs.bound_kinds is not None
+        ):  # merged duplicates may repeat a pair, which SciPy would add
             low, high = np.sort([pairs.first, pairs.second], axis=0).astype(np.int64)
             pairs = pairs.select(np.unique(low * self.n + high, return_index=True)[1])
         return with_narrow_indices(symmetric_matrix(self.n, pairs, pairs.distances))

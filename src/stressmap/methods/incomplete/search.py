@@ -79,19 +79,21 @@ def search_incomplete(
 def _thinned(task: Task, problem: int, rng: np.random.Generator, job: Job) -> ListedTask:
     """One problem as a list. A node with many known pairs keeps a weighted sample of them.
 
-    Each sense is sampled on its own, so that many bounds do not crowd out a few distances.
+    Each kind of bound is sampled on its own, so that many bounds do not crowd out a few distances.
     """
-    counts = np.zeros((3, task.n))  # indexed by the sense
+    counts = np.zeros((3, task.n))  # indexed by the kind of bound
     for pairs in task.known_pairs(problem, job):
         for ends in (pairs.first, pairs.second):
-            slots = pairs.all_senses().astype(np.intp) % 3 * task.n + ends
+            slots = pairs.all_bound_kinds().astype(np.intp) % 3 * task.n + ends
             counts += np.bincount(slots, minlength=counts.size).reshape(counts.shape)
 
     def sample(partners: int) -> Pairs:
         parts = []
         for pairs in task.known_pairs(problem, job):
-            senses = pairs.all_senses()
-            lesser_counts = np.minimum(counts[senses, pairs.first], counts[senses, pairs.second])
+            bound_kinds = pairs.all_bound_kinds()
+            lesser_counts = np.minimum(
+                counts[bound_kinds, pairs.first], counts[bound_kinds, pairs.second]
+            )
             chances = np.minimum(partners / lesser_counts, 1)
             is_drawn = rng.random(len(chances)) < chances
             parts.append(pairs._replace(weights=pairs.weights / chances).select(is_drawn))

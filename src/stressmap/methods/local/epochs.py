@@ -187,7 +187,7 @@ def _cool_list(
             pairs.first,
             pairs.second,
             distances,
-            pairs.senses,
+            pairs.bound_kinds,
             rates,
             run_starts,
             step.copy(),

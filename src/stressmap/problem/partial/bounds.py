@@ -23,17 +23,17 @@ from ..tables import cell_name, real_array
 
 # The peak memory while a known pair is listed, sorted and stored.
 BYTES_PER_PAIR = 200
-SENSES = {"at_least": AT_LEAST, "at_most": AT_MOST}
+BOUND_KINDS = {"at_least": AT_LEAST, "at_most": AT_MOST}
 
 
-def senses_of_masks(table: Any, at_least: Any, at_most: Any, *, is_square: bool) -> Any:
-    """The sense of each cell of a table, as a sparse matrix. None if there are no masks.
+def bound_kinds_of_masks(table: Any, at_least: Any, at_most: Any, *, is_square: bool) -> Any:
+    """The kind of bound of each cell of a table, as a sparse matrix. None if there are no masks.
 
     A square matrix's mask may be condensed, and a DataFrame's mask is matched by label.
     """
     masks = {"at_least": at_least, "at_most": at_most}
     marked = [
-        SENSES[name] * _checked_mask(name, mask, table, is_square=is_square)
+        BOUND_KINDS[name] * _checked_mask(name, mask, table, is_square=is_square)
         for name, mask in masks.items()
         if mask is not None
     ]
@@ -89,9 +89,9 @@ def _order(name: str, wanted: Any, given: Any) -> Array:
     return match_all(name, as_list(wanted), as_list(given), is_index=True)
 
 
-def senses_at(senses: Any, rows: Array, columns: Array) -> Array:
+def bound_kinds_at(bound_kinds: Any, rows: Array, columns: Array) -> Array:
     """Some cells of a CSR matrix, which SciPy gives in another form if there are none."""
-    return np.ravel(senses[rows, columns]) if len(rows) else np.zeros(0, np.int8)
+    return np.ravel(bound_kinds[rows, columns]) if len(rows) else np.zeros(0, np.int8)
 
 
 def refuse_bounds_without_values(name_cell: Any, rows: Array, columns: Array) -> None:
@@ -103,23 +103,26 @@ def refuse_bounds_without_values(name_cell: Any, rows: Array, columns: Array) ->
 
 
 def source_with_bounds(
-    n: int, first: Array, second: Array, block: Block, senses: Array, factor_unit: float = 1.0
+    n: int, first: Array, second: Array, block: Block, bound_kinds: Array, factor_unit: float = 1.0
 ) -> Source:
     """Each pair comes once. "At most 0" is a distance of 0, and "at least 0" says nothing."""
     is_zero = block.distances == 0
-    kept = ~(is_zero & (senses == AT_LEAST))
-    senses = np.where(is_zero, EXACT, senses)[kept]
+    kept = ~(is_zero & (bound_kinds == AT_LEAST))
+    bound_kinds = np.where(is_zero, EXACT, bound_kinds)[kept]
     pairs = n, first[kept], second[kept], block.cells(kept)
-    if senses.any():
-        return BoundedSource.of(*pairs, senses, factor_unit)
+    if bound_kinds.any():
+        return BoundedSource.of(*pairs, bound_kinds, factor_unit)
     return source_of_pairs(*pairs, factor_unit)
 
 
-def parse_bounded(matrix: Any, pair_weights: Any, labels: Any, senses: Any) -> Parsed:
-    """`parse_distances` with the square `senses` of the cells, if there are any."""
-    if senses is None or not (senses := scipy.sparse.csr_array(senses)).count_nonzero():
+def parse_bounded(matrix: Any, pair_weights: Any, labels: Any, bound_kinds: Any) -> Parsed:
+    """`parse_distances` with the square `bound_kinds` of the cells, if there are any."""
+    if (
+        bound_kinds is None
+        or not (bound_kinds := scipy.sparse.csr_array(bound_kinds)).count_nonzero()
+    ):
         return parse_distances(matrix, pair_weights, labels)
-    n = senses.shape[0]
+    n = bound_kinds.shape[0]
     given_as = None
     if scipy.sparse.issparse(matrix):
         values = stored_entries(matrix, "the distance matrix")
@@ -131,13 +134,13 @@ def parse_bounded(matrix: Any, pair_weights: Any, labels: Any, senses: Any) -> P
         names = relabelled(own_labels, labels, are_names=has_names(matrix, own_labels))
         given_as = matrix, own_labels
     notes: list[str] = []
-    senses = _reconciled(values, senses, names, notes)
+    bound_kinds = _reconciled(values, bound_kinds, names, notes)
     parsed = parse_distances(values, pair_weights, labels, given_as)
     parsed.notes += notes
     source = parsed.source
     listed = source if isinstance(source, ListedSource) else ListedSource.from_source(source)
     first, second, block = listed.known_pairs()
-    of_pairs = senses_at(senses, first, second)
+    of_pairs = bound_kinds_at(bound_kinds, first, second)
     parsed.source = source_with_bounds(n, first, second, block, of_pairs, source.factor_unit)
     return parsed
 
@@ -153,18 +156,18 @@ def _square_copy(values: Array, n: int) -> Array:
     return square
 
 
-def _reconciled(values: Any, senses: Any, labels: list[Hashable], notes: list[str]) -> Any:
-    """The senses of the pairs, above the diagonal. Bounds that are overruled are made unknown.
+def _reconciled(values: Any, bound_kinds: Any, labels: list[Hashable], notes: list[str]) -> Any:
+    """Each pair's kind of bound, above the diagonal. Bounds that are overruled become unknown.
 
     A bound holds for both sides of the diagonal, unless the other has another value and is no
     bound. That is a measurement, which says more.
     """
-    rows, columns = (index.astype(np.int64) for index in senses.nonzero())
+    rows, columns = (index.astype(np.int64) for index in bound_kinds.nonzero())
     off_diagonal = rows != columns
     rows = rows[off_diagonal]
     columns = columns[off_diagonal]
-    own = senses_at(senses, rows, columns)
-    mirrored = senses_at(senses, columns, rows)
+    own = bound_kinds_at(bound_kinds, rows, columns)
+    mirrored = bound_kinds_at(bound_kinds, columns, rows)
     if (own == -mirrored).any():
         k = (own == -mirrored).argmax()
         raise InputError(
@@ -185,7 +188,7 @@ def _reconciled(values: Any, senses: Any, labels: list[Hashable], notes: list[st
         )
         _blank(values, rows[is_overruled], columns[is_overruled])
     low, high = np.sort([rows[~is_overruled], columns[~is_overruled]], axis=0)
-    return scipy.sparse.csr_array((own[~is_overruled], (low, high)), shape=senses.shape).sign()
+    return scipy.sparse.csr_array((own[~is_overruled], (low, high)), shape=bound_kinds.shape).sign()
 
 
 def _values_at(values: Any, rows: Array, columns: Array) -> Array:

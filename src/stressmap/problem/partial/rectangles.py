@@ -13,7 +13,7 @@ from ...runtime import memory
 from ..nodes import as_list, is_frame, relabelled
 from ..parsed import Parsed
 from ..tables import DOUBLE_ROUNDING, bad_cell, real_array
-from .bounds import BYTES_PER_PAIR, refuse_bounds_without_values, senses_at, source_with_bounds
+from .bounds import BYTES_PER_PAIR, bound_kinds_at, refuse_bounds_without_values, source_with_bounds
 
 # The attribute that tells the rows from the columns, and its two values.
 KIND = "kind"
@@ -23,11 +23,11 @@ COLUMN = "column"
 
 def parse_rectangle(
     table: Any,
-    senses: Any,
+    bound_kinds: Any,
     labels: Any,
     names: tuple[list[Hashable], list[Hashable]] | None = None,
 ) -> Parsed:
-    """`senses` has the table's shape, and `names` are those of the rows and of the columns."""
+    """`bound_kinds` has the table's shape, and `names` are those of the rows and of the columns."""
     if is_frame(table):
         names = as_list(table.index), as_list(table.columns)
     (height, width), rows, columns, values = _known_cells(table)
@@ -48,12 +48,12 @@ def parse_rectangle(
         k = is_bad.argmax()
         raise bad_cell("distance", name_cell(rows[k], columns[k]), values[k])
     of_pairs = np.zeros(len(values), np.int8)
-    if senses is not None:
-        senses = scipy.sparse.csr_array(senses)
-        marked = np.ravel_multi_index(senses.nonzero(), (height, width))
+    if bound_kinds is not None:
+        bound_kinds = scipy.sparse.csr_array(bound_kinds)
+        marked = np.ravel_multi_index(bound_kinds.nonzero(), (height, width))
         unknown = np.setdiff1d(marked, rows * width + columns)
         refuse_bounds_without_values(name_cell, *np.divmod(unknown, width))
-        of_pairs = senses_at(senses, rows, columns)
+        of_pairs = bound_kinds_at(bound_kinds, rows, columns)
     block = Block(np.maximum(values, 0))
     source = source_with_bounds(height + width, rows, height + columns, block, of_pairs)
     attributes = {KIND: [ROW] * height + [COLUMN] * width}

@@ -28,9 +28,9 @@ def least_basis(conversion: str) -> float:
 
 
 def from_titres(
-    table: Any, senses: Any, least: float | Array, names: Any = None
+    table: Any, bound_kinds: Any, least: float | Array, names: Any = None
 ) -> tuple[Any, Any, Array]:
-    """The distances and their senses as sparse arrays, and each column's basis.
+    """The distances and their kinds of bound as sparse arrays, and each column's basis.
 
     A titre that is only a bound counts as one dilution beyond it.
     """
@@ -49,8 +49,8 @@ def from_titres(
             "Write one that was too low to measure as <10"
         )
     signs = np.zeros(len(rows), np.int8)
-    if senses is not None and len(rows):
-        signs[:] = scipy.sparse.csr_array(senses)[rows, columns]
+    if bound_kinds is not None and len(rows):
+        signs[:] = scipy.sparse.csr_array(bound_kinds)[rows, columns]
     logarithms = np.log2(titres / 10) + signs
     bases = np.full(table.shape[1], least, float)
     np.maximum.at(bases, columns, logarithms)
