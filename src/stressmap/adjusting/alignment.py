@@ -19,8 +19,6 @@ from ..solving.scoring import at_coords
 
 # A map that is thinner along an axis than this share of its length looks the same when mirrored.
 FLAT = 0.01
-# Below this share of the largest, a singular value is rounding.
-ROUNDING = 1e-9
 
 
 def align(result: Layout, reference: Layout | Positions, *, scale: bool = False) -> Layout:
@@ -76,14 +74,14 @@ def align(result: Layout, reference: Layout | Positions, *, scale: bool = False)
     return replace(at_coords(result, coords), sizes=None, pins=None, constraints=kept)
 
 
-def _note_open_turn(coords: Array, target: Array) -> None:
+def _note_open_turn(coords: Array, target: Array, *, rounding: float = 1e-9) -> None:
     """The shared nodes must span as many axes as the map does, here and in the reference."""
     is_given = ~np.isnan(target)
     is_shared = is_given.any(axis=1)
     target = target[is_shared][:, is_given.any(axis=0)]
     needed = min(np.linalg.matrix_rank(_centred(coords), rtol=FLAT), target.shape[1])
     products = _centred(target).T @ _centred(coords[is_shared])
-    fixed = np.linalg.matrix_rank(products, rtol=ROUNDING)
+    fixed = np.linalg.matrix_rank(products, rtol=rounding)
     if fixed < needed:
         is_mirror = fixed == coords.shape[1] - 1
         what = "whether the map is mirrored" if is_mirror else "which way the map is turned"

@@ -111,12 +111,8 @@ class _Budget(NamedTuple):
 # Unless it says otherwise, each number below trades time for a higher bound, and
 # benchmarks/resources.py shows both.
 
-# The dimension of the fit that gives the trial lengths.
-MOST_AXES = 96
 # Above this size distances come from matrix products, which are quicker and less exact.
 LARGEST_DIRECT = 150
-# The cells that a thread takes at once. Larger blocks cost fewer calls, and more memory.
-CELLS_PER_BLOCK = 2**16
 # For L-BFGS on the trial lengths.
 FIT_BUDGET = _Budget(work=1.2e8, fewest_steps=60, most_steps=500)
 # For Adam on the pools.
@@ -160,10 +156,10 @@ def relaxed_bounds(distances: Array, weights: Array, coords: Array, job: Job) ->
     return bounds
 
 
-def _lifted(plain: Relaxation, coords: Array) -> Array:
+def _lifted(plain: Relaxation, coords: Array, *, most_axes: int = 96) -> Array:
     """The layout, with what it leaves unexplained spread over more axes."""
     n = len(coords)
-    axes = max(min(n - 1, MOST_AXES) - coords.shape[1], 0)
+    axes = max(min(n - 1, most_axes) - coords.shape[1], 0)
     rest = np.where(plain.weights > 0, cdist(coords, coords, "sqeuclidean") - plain.distances**2, 0)
     rest -= rest.mean(axis=0)
     rest -= rest.mean(axis=1, keepdims=True)
@@ -172,8 +168,8 @@ def _lifted(plain: Relaxation, coords: Array) -> Array:
     return np.hstack((coords, (vectors * sizes)[:, n - axes :] / 2))
 
 
-def _blocks(n: int) -> list[slice]:
-    height = max(CELLS_PER_BLOCK // n, 1)
+def _blocks(n: int, *, cells_per_block: int = 2**16) -> list[slice]:
+    height = max(cells_per_block // n, 1)
     return [slice(first, first + height) for first in range(0, n, height)]
 
 

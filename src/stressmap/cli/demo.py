@@ -5,13 +5,11 @@ from collections.abc import Iterator
 from ..problem import Problem
 
 Corner = tuple[int, int]
-# How often the triangle is divided. Each time triples the edges.
-DEPTH = 4
 
 
-def sierpinski_graph() -> Problem:
+def sierpinski_graph(*, depth: int = 4) -> Problem:
     """The Sierpinski triangle as bare edges. Its shape is found from hop counts alone."""
-    side = 2**DEPTH
+    side = 2**depth
     edges = list(_edges(a=0, b=0, side=side))
     corners = list(dict.fromkeys(corner for edge in edges for corner in edge))
     number = {corner: index for index, corner in enumerate(corners)}

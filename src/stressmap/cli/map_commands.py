@@ -41,7 +41,6 @@ if TYPE_CHECKING:
 
 TABLE_SUFFIXES = ".csv", ".tsv", ".npy"
 DIAGNOSIS_SUFFIXES = *TABLE_SUFFIXES, *FIGURE_SUFFIXES
-WORST_NODES = 5
 
 
 def check_outputs(outputs: list[str] | None, known: Collection[str], flags: dict[str, Any]) -> None:
@@ -241,11 +240,11 @@ def _write_diagnosis(
     replace_file(Path(output), picture)
 
 
-def _worst_nodes(found: Diagnosis) -> list[tuple[str, float]]:
+def _worst_nodes(found: Diagnosis, *, count: int = 5) -> list[tuple[str, float]]:
     """Their labels and energies. A perfect map has none."""
     if not found.layout.energy:
         return []
-    nodes = np.argsort(-found.point_energy, kind="stable")[:WORST_NODES]
+    nodes = np.argsort(-found.point_energy, kind="stable")[:count]
     return [(str(found.layout.labels[node]), found.point_energy[node]) for node in nodes]
 
 

@@ -16,7 +16,6 @@ from .reporting import Report
 # Each list in the summary should fit on a line. `--json` has them whole.
 SHOWN_FEATURES = 5
 SHOWN_AXES = 5
-SHOWN_PAIRS = 5
 # Ecologists' rule of thumb for non-metric stress-1. Each verdict holds below its value.
 NON_METRIC_VERDICTS = {
     0.05: "under 0.05 is usually called excellent",
@@ -80,12 +79,12 @@ def describe_reading(problem: Problem, report: Report) -> None:
         report.say("; ".join(facts))
 
 
-def describe_outliers(result: Layout, kept_stress: float) -> str:
+def describe_outliers(result: Layout, kept_stress: float, *, shown_pairs: int = 5) -> str:
     rows = result.outlier_rows
     if rows is None or not len(rows):
         return "the robust fit set no pair aside"
     share = f"{len(rows):,} of {counted(known_count(result.problem), 'pair')}"
-    names = pair_names(result.problem, rows, SHOWN_PAIRS)
+    names = pair_names(result.problem, rows, shown_pairs)
     return f"the robust fit set aside {share}, and the rest have stress {kept_stress:.3g}: {names}"
 
 

@@ -22,8 +22,6 @@ PANEL_INCHES = 4.2
 FONT = 10
 FIT_COLOR = "#d55e00"
 MET_COLOR = "#999999"
-# The nodes with the most energy are labelled.
-NAMED = 5
 # More dots are drawn as an image, which keeps an SVG or PDF small but blurs when it is enlarged.
 MOST_VECTOR_DOTS = 5000
 
@@ -119,11 +117,11 @@ def _draw_shepard(ax: Axes, found: Findings) -> None:
     ax.set_title(title)
 
 
-def _draw_errors(ax: Axes, found: Findings, regions: Any) -> None:
+def _draw_errors(ax: Axes, found: Findings, regions: Any, *, labelled: int = 5) -> None:
     layout = found.layout
     percentages = 100 * found.point_energy / (found.point_energy.sum() or 1)
     names: list[object] = [None] * len(percentages)
-    for node in np.argsort(-percentages)[:NAMED]:
+    for node in np.argsort(-percentages)[:labelled]:
         names[node] = layout.labels[node]
     style = style_of(layout, StyleOptions(color=percentages, labels=names, regions=regions))
     style.caption = ""  # the first panel gives the stress

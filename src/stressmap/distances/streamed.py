@@ -14,8 +14,6 @@ from .block_kernels import CANCELLED
 # The cells of a table that are copied at a time. More take more memory, and fewer take more calls.
 # `benchmarks/scale.py points` measures norm_sums.
 CELLS_AT_ONCE = 2**19
-# Likewise, the near pairs of a sparse table that are computed again at a time.
-NEAR_PAIRS_AT_ONCE = 2**12
 
 
 def dense_rows(table: Any, rows: Array) -> Array:
@@ -79,10 +77,10 @@ class SparseProducts(Stored, stored_as="sparse products"):
     def from_others(self, points: Array, columns: Array) -> Array:
         return self._block(scipy.sparse.csr_array(points / self.unit), columns)
 
-    def _block(self, points: Any, columns: Array) -> Array:
+    def _block(self, points: Any, columns: Array, *, near_pairs_at_once: int = 2**12) -> Array:
         norm_sums = _squared_norms(points)[:, None] + self.norms[columns]
         block = norm_sums - 2 * (self.points[columns] @ points.T).toarray().T
-        for near in chunks(np.argwhere(block < CANCELLED * norm_sums), NEAR_PAIRS_AT_ONCE):
+        for near in chunks(np.argwhere(block < CANCELLED * norm_sums), near_pairs_at_once):
             rows, slots = near.T
             block[rows, slots] = _squared_norms(points[rows] - self.points[columns[slots]])
         return np.ascontiguousarray(self.scale * (block if self.squared else np.sqrt(block)))

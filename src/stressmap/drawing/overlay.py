@@ -32,8 +32,6 @@ NAME_FONT = 9.5
 # The markers of centroids and features, here and in the legend.
 CENTROID = "D"
 FEATURE = "+"
-# Of more features than this, only the main ones are named.
-MOST_NAMED_FEATURES = 60
 # These are named before any node is, and wherever there is room.
 MAIN_FEATURES = 20
 BOLD = {"weight": "bold"}
@@ -177,8 +175,8 @@ def _name_place(writer: LabelWriter, place: Array, name: str, size: float, color
         )
 
 
-def _named_features(overlay: Overlay) -> list[Marker]:
-    are_few = len(overlay.features) <= MOST_NAMED_FEATURES
+def _named_features(overlay: Overlay, *, most: int = 60) -> list[Marker]:
+    are_few = len(overlay.features) <= most
     return overlay.features if are_few else overlay.features[:MAIN_FEATURES]
 
 

@@ -18,10 +18,6 @@ from .nodes import rim_colors
 from .text import literal_style, text_width
 from .view import points_per_unit
 
-# The height of a label's box, in font sizes.
-BOX_HEIGHT = 1.7
-# How much wider the box is than its text, in font sizes.
-BOX_PADDING = 1.0
 # A box is drawn at this share of its shorter side, which leaves a gap between two that touch.
 DRAWN_SHARE = 0.9
 # Labels cover at most this share of the map. More gives a larger font, and moves nodes further.
@@ -65,10 +61,10 @@ def disc_sizes(result: Layout, size: Any) -> Array:
     return diameters / FULL_SIDE * (side or 1.0)
 
 
-def _boxes(texts: list[str]) -> Array:
+def _boxes(texts: list[str], *, height_in_ems: float = 1.7, padding_in_ems: float = 1.0) -> Array:
     """Each label's width and height, in font sizes."""
     widths = [text_width(text, MEASURING_FONT) / MEASURING_FONT for text in texts]
-    return np.column_stack((np.add(widths, BOX_PADDING), np.full(len(texts), BOX_HEIGHT)))
+    return np.column_stack((np.add(widths, padding_in_ems), np.full(len(texts), height_in_ems)))
 
 
 def drawn_sides(sizes: Array) -> Array:

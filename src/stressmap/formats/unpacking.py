@@ -25,8 +25,6 @@ LARGEST = 4 * 10**9
 MOST_EXPANSION = 200
 # Up to this many bytes are unpacked whatever the ratio.
 ALWAYS_UNPACKED = 10**8
-# The bytes that are unpacked between two checks of the size.
-CHUNK = 2**24
 # For the text, and for the position, kind and value of each short cell.
 MEMORY_PER_BYTE = 4
 
@@ -42,7 +40,7 @@ def check_size(name: str, size: int, packed_size: int) -> None:
     memory.require(MEMORY_PER_BYTE * size, f"reading {name}")
 
 
-def unpacked(name: str, data: bytearray) -> bytearray:
+def unpacked(name: str, data: bytearray, *, chunk_bytes: int = 2**24) -> bytearray:
     """The content, known by its first bytes rather than by its name."""
     opener = next((found for mark, found in OPENERS.items() if re.match(mark, data[:10])), None)
     if opener is None:
@@ -51,7 +49,7 @@ def unpacked(name: str, data: bytearray) -> bytearray:
     packed = io.BytesIO(data)
     try:
         with opener(packed) as stream:
-            while chunk := stream.read(CHUNK):
+            while chunk := stream.read(chunk_bytes):
                 content += chunk
                 check_size(name, len(content), packed.tell())
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:

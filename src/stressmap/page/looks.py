@@ -19,8 +19,6 @@ from .packing import packed, packed_color, packed_indices
 MOST_MOVING_SHAPES = 3000
 # Drawing the looks of more edges would stall the page even while it stands still.
 MOST_STILL_SHAPES = 30_000
-# The colours that a legend's bar blends.
-BAR_SHADES = 32
 
 
 def look_content(
@@ -159,7 +157,7 @@ def _explains_edges(legend: Legend) -> bool:
     return legend.scale is not None or any(entry.mark == "line" for entry in legend.entries)
 
 
-def _legend_content(legend: Legend) -> dict[str, Any]:
+def _legend_content(legend: Legend, *, bar_shades: int = 32) -> dict[str, Any]:
     entries = [
         {
             "text": entry.text,
@@ -173,7 +171,7 @@ def _legend_content(legend: Legend) -> dict[str, Any]:
     content: dict[str, Any] = {"title": legend.title, "entries": entries}
     scale = legend.scale
     if scale is not None:
-        steps = np.linspace(0, len(scale.shades) - 1, BAR_SHADES).astype(int)
+        steps = np.linspace(0, len(scale.shades) - 1, bar_shades).astype(int)
         shades = [to_hex(color) for color in scale.shades[steps]]
         content["scale"] = {"shades": shades, "low": scale.low, "high": scale.high}
     return content

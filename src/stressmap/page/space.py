@@ -15,8 +15,6 @@ from .packing import packed, packed_color, packed_indices
 
 # Whatever is not a node is stored on all three axes.
 AXES = 3
-# Decimals of a coordinate within 1: about as many as a node's float32 has.
-DECIMALS = 7
 
 
 class Space(NamedTuple):
@@ -32,8 +30,8 @@ class Space(NamedTuple):
         middle = coords.min(axis=0) / 2 + coords.max(axis=0) / 2
         return cls(middle, float(abs(coords - middle).max()) or 1.0)
 
-    def stored(self, points: Array) -> list[Any]:
-        return _padded((points - self.middle) / self.unit).round(DECIMALS).tolist()
+    def stored(self, points: Array, *, decimals: int = 7) -> list[Any]:
+        return _padded((points - self.middle) / self.unit).round(decimals).tolist()
 
     def content(self, all_coords: Array, style: Style, steps: Sequence[Style]) -> dict[str, Any]:
         """What holds for all steps. `all_coords` also have the axes that are not shown."""

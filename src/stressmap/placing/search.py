@@ -26,9 +26,6 @@ BATCH_CELLS = 2**21
 BATCH_ROWS = 128
 # Added to each old item's mass, so that a new item with only massless partners still has a place.
 LEAST_MASS = 1e-9
-# The most points kept of each component's regression. More follow its steps more closely, and
-# make the curve larger to send to a worker.
-CURVE_POINTS = 2000
 # The energy is tried at random places, to find its deepest valley.
 TRIED_PLACES = 512
 # Descents start from the best of them, and from some others, since the best may all lie in one
@@ -149,13 +146,13 @@ class Curve(NamedTuple):
         return np.interp(distances, self.distances, self.targets) * beyond
 
 
-def fitted_curve(result: Layout, job: Job) -> Curve:
+def fitted_curve(result: Layout, job: Job, *, most_points: int = 2000) -> Curve:
     unit = unit_of(result.problem)
     points = [np.zeros((2, 1))]  # the curve starts at the origin
     for own in fitted_components(result.problem, result.coords / unit, job):
         curve = _averaged_over_ties(own.pairs.distances, own.misfit.stretch * own.fitted)
         count = len(curve.distances)
-        chosen = np.linspace(0, count - 1, min(count, CURVE_POINTS)).astype(np.intp)
+        chosen = np.linspace(0, count - 1, min(count, most_points)).astype(np.intp)
         points.append(np.stack(curve)[:, chosen])
     distances, targets = unit * np.hstack(points)
     return _averaged_over_ties(distances, targets)

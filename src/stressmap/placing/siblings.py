@@ -22,8 +22,6 @@ SAMPLED = 256
 MOST_SIBLINGS = 64
 # They start this share of their distance apart: enough to part them, yet near their best place.
 SCATTER = 0.1
-# The most L-BFGS steps. More lower the energy of large groups, and take longer.
-STEPS = 200
 # The relative gain that ends the descent sooner.
 TOLERANCE = 1e-7
 
@@ -42,7 +40,7 @@ class Group(NamedTuple):
     gap_weight: float
 
 
-def spread(groups: list[Group], old: Array, job: Job) -> Array:
+def spread(groups: list[Group], old: Array, job: Job, *, steps: int = 200) -> Array:
     """The (nodes, dim) places of these groups' nodes in turn, on a map of (dim, n) `old` nodes."""
     # One task holds all groups, each with pinned copies of its partners.
     lists = []
@@ -60,7 +58,7 @@ def spread(groups: list[Group], old: Array, job: Job) -> Array:
     is_new = np.concatenate(are_new)
     task = ListedTask.of(n=len(is_new), dim=len(old), power=0, pairs=Pairs.of(*lists), masses=None)
     task.pins = np.where(is_new, np.nan, start)
-    coords, _ = descend(task, start, STEPS, job, tolerance=TOLERANCE)
+    coords, _ = descend(task, start, steps, job, tolerance=TOLERANCE)
     return coords[0].T[is_new]
 
 

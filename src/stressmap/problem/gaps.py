@@ -16,7 +16,6 @@ from .features import NAMED_ROWS, Features
 from .nodes import take
 
 TREATMENTS = "refuse", "drop", "pairwise"
-PAIRS_AT_ONCE = 2**22
 
 
 def checked_treatment(missing: Any, metric: Any) -> tuple[str, Any]:
@@ -82,9 +81,9 @@ def compare_pairwise(
     return Pairwise(kept, _condensed(features.between, len(kept)))
 
 
-def _condensed(between: SharedColumns, n: int) -> Array:
+def _condensed(between: SharedColumns, n: int, *, pairs_at_once: int = 2**22) -> Array:
     parts = [np.zeros(0)]
-    for rows in chunks(np.arange(n - 1), max(PAIRS_AT_ONCE // n, 1)):
+    for rows in chunks(np.arange(n - 1), max(pairs_at_once // n, 1)):
         later = np.arange(rows[0] + 1, n)
         parts.append(between(rows, later)[later > rows[:, None]])
     distances = np.concatenate(parts)

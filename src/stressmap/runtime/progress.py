@@ -6,9 +6,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-# A quicker job shows no bar, which would only flicker. A longer delay looks like a hang.
-BAR_DELAY_SECONDS = 0.5
-
 
 @dataclass(frozen=True)
 class Progress:
@@ -53,7 +50,7 @@ Callback: TypeAlias = Callable[[Progress], object]
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callback]:
+def progress_bar(*, delay_seconds: float = 0.5) -> Iterator[Callback]:
     """A callback that draws a bar on standard error once the work has lasted a while."""
     started = time.monotonic()
     bar: Any = None
@@ -61,7 +58,7 @@ def progress_bar() -> Iterator[Callback]:
     def show(progress: Progress) -> None:
         nonlocal bar
         if bar is None:
-            if time.monotonic() - started < BAR_DELAY_SECONDS:
+            if time.monotonic() - started < delay_seconds:
                 return
             import rich.console
             import rich.progress

@@ -195,7 +195,7 @@ def aligned(
 
 
 def _subproblems_onto(coords: Array, system: System, target: Array) -> Array:
-    """Each subproblem makes the nearest of a few rigid motions that keep its pins and conditions."""
+    """Each subproblem makes the best of a few rigid motions that keep its pins and conditions."""
     n = system.n
     points = (fitted_guides(system, coords.T) if system.families else coords.T).T
     target, pins = _padded(target, points), _padded(system.pins.T, points)

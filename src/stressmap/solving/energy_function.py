@@ -18,13 +18,11 @@ from ..runtime.job import Job
 from .duplicates import without_zero_pairs
 from .tasks import PreparedTask, prepare_task, stacks
 
-# The median nearest distance of a large component comes from a sample, to within a few percent.
-SAMPLED_NODES = 1024
 # A node without pairs is as hard to move as this share of the usual node.
 LONE_STIFFNESS = 0.2
 
 
-def usual_length(problem: Problem) -> float:
+def usual_length(problem: Problem, *, sampled_nodes: int = 1024) -> float:
     """The median edge of a graph, or else the median distance to the nearest other item."""
     source = problem.objective.source
     if problem.edges is not None:
@@ -35,7 +33,7 @@ def usual_length(problem: Problem) -> float:
             nearest.append(_nearest(source, source.dense(stack).distances).ravel())
             continue
         part = source.subset(stack[0])
-        sample = np.unique(np.linspace(0, part.n - 1, SAMPLED_NODES).astype(np.intp))
+        sample = np.unique(np.linspace(0, part.n - 1, sampled_nodes).astype(np.intp))
         for batch in np.array_split(sample, len(sample) // 32):
             nearest.append(_nearest(source, part.rows(batch).distances))
     lengths = np.concatenate(nearest)

@@ -23,8 +23,6 @@ ALL = "all"
 # Dark, so that arrows and centroids stand out from nodes of any colour.
 VARIABLE_COLOR = to_rgba("#22303f")
 FEATURE_COLOR = to_rgba("#8c4a3c")
-# The arrow that comes nearest to the rim of the map reaches this share of the way.
-ARROW_REACH = 0.9
 # On a thin map, arrows may leave it by this share of its longer side, or all would be tiny.
 LEAST_ROOM = 0.25
 FORMS = "what fit_variables or feature_scores returned, 'features', or attributes' names"
@@ -134,7 +132,7 @@ def _finished(
     return [Marker(names[k], places[k], markers[k].rgba) for k in order[has_place[order]]]
 
 
-def _stretched(arrows: list[Marker], coords: Array) -> list[Marker]:
+def _stretched(arrows: list[Marker], coords: Array, *, share_to_rim: float = 0.9) -> list[Marker]:
     """From offsets to tips. One factor stretches all, so that they fill the map."""
     if not arrows:
         return []
@@ -142,5 +140,5 @@ def _stretched(arrows: list[Marker], coords: Array) -> list[Marker]:
     offsets = np.array([arrow.position for arrow in arrows])
     room = np.where(offsets > 0, coords.max(axis=0) - origin, origin - coords.min(axis=0))
     room = np.maximum(room, LEAST_ROOM * (np.ptp(coords, axis=0).max() or 1))
-    factor = ARROW_REACH / ((abs(offsets) / room).max() or 1)
+    factor = share_to_rim / ((abs(offsets) / room).max() or 1)
     return [arrow._replace(position=origin + factor * arrow.position) for arrow in arrows]

@@ -22,8 +22,6 @@ LARGEST_DIAMETER = 34
 LARGEST_IN_USUAL = 14
 # No node is drawn smaller than this share of the usual diameter, so that a 0 can be seen.
 SMALLEST_IN_USUAL = 0.2
-# The largest nodes count as hubs.
-HUBS = 6
 # All nodes shrink, down to this share of their diameters, if hubs would hide each other.
 LEAST_SHRINKAGE = 0.6
 # The mean width of edges with values, in usual widths.
@@ -102,9 +100,9 @@ def diameters_for(
     return diameters(numbers), [_legend(title or "size", "disc", numbers, diameters)]
 
 
-def _shrinkage(diameters: Array, places: Array) -> float:
+def _shrinkage(diameters: Array, places: Array, *, hub_count: int = 6) -> float:
     """The factor that brings each hub's centre out from under the larger ones."""
-    hubs = np.argsort(-diameters, kind="stable")[:HUBS]
+    hubs = np.argsort(-diameters, kind="stable")[:hub_count]
     larger, smaller = hubs[np.array(np.triu_indices(len(hubs), k=1))]
     distances = np.linalg.norm(places[larger] - places[smaller], axis=1)
     factors = distances / np.maximum(diameters[larger] / 2, 1e-9)

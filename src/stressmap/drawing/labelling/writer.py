@@ -24,8 +24,6 @@ STRONG_BACKING = 0.85
 END_ROOM = 1.2
 # The height of a label, in font sizes.
 LINE_HEIGHT = 1.1
-# In points.
-LEADER_WIDTH = 0.5
 # The diameter of the dot on a large mark at which its leader line ends, unlike an edge.
 LEADER_DOT = 1.7
 SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
@@ -126,11 +124,11 @@ class LabelWriter:
         self._write(place, np.zeros(2), half, text, size, {}, backing=STRONG_BACKING, color=color)
         return True
 
-    def finish(self) -> None:
+    def finish(self, *, leader_width: float = 0.5) -> None:
         """Draw the boxes and the leader lines, which are much quicker together than one by one."""
         self._attach(self.backings, "facecolors", linewidths=0, zorder=2.8, gid="backings")
         self._attach(self.dots, "facecolors", linewidths=0, zorder=2.9, gid="leader-dots")
-        lines = {"facecolors": "none", "linewidths": LEADER_WIDTH}
+        lines = {"facecolors": "none", "linewidths": leader_width}
         self._attach(self.leaders, "edgecolors", zorder=2.9, gid="leaders", **lines)
 
     def _attach(self, parts: list[Attached], coloured: str, **properties: Any) -> None:

@@ -22,8 +22,6 @@ MOST_PAIRS = 0.5
 MOST_PAIRS_IF_NAMED_ENDS = 0.9
 # With fewer items, a list of edges often has all pairs by chance.
 FEWEST_ITEMS = 4
-# The distances of items from themselves may differ by this much, which allows for rounding.
-SELF_PAIR_TOLERANCE = 1e-6
 
 
 def found_value(pairs: PairList, evidence: Evidence) -> int | None:
@@ -93,9 +91,9 @@ def _with_a_diagonal(pairs: PairList) -> list[int]:
     return value_columns
 
 
-def _could_be_diagonal(own: Array, others: Array) -> bool:
+def _could_be_diagonal(own: Array, others: Array, *, tolerance: float = 1e-6) -> bool:
     """Distances within groups, or from a town to itself, differ but are among the least."""
-    if not len(own) or np.ptp(own) <= SELF_PAIR_TOLERANCE:
+    if not len(own) or np.ptp(own) <= tolerance:
         return True
     if len(own) < FEWEST_ITEMS or not len(others):
         return False

@@ -12,8 +12,6 @@ import numpy as np
 
 from ...arrays import Array
 
-# The items whose triangles are measured. More are surer, and the work grows with their cube.
-SAMPLE_ITEMS = 40
 # With fewer triangles, the skew is taken to be that of chance.
 FEWEST_TRIANGLES = 10
 # A side may be this much too long before it counts as breaking the triangle inequality.
@@ -43,8 +41,6 @@ FEWEST_TO_CENTRE = 5
 LEAST_KNOWN = 0.9
 # Whole values with few levels may be hops, whose eigenvalues can be skewed either way.
 FEW_LEVELS = 6
-# What centring leaves below this, with the largest value as 1, is rounding.
-ROUNDING = 1e-6
 
 
 def sample(values: Array, most: int) -> Array:
@@ -53,7 +49,7 @@ def sample(values: Array, most: int) -> Array:
     return values[::stride, ::stride].astype(np.float64)
 
 
-def _eigenvalue_skew(matrix: Array) -> float:
+def _eigenvalue_skew(matrix: Array, *, rounding: float = 1e-6) -> float:
     """The skewness of the eigenvalues, once each item's own level is removed (U-centring).
 
     A few strong axes give distances a few large negative eigenvalues, and similarities positive
@@ -72,7 +68,7 @@ def _eigenvalue_skew(matrix: Array) -> float:
     levels = deviations.sum(axis=1) / (n - 2)
     centred = np.where(is_pair, deviations - levels[:, None] - levels[None, :], 0)
     size = np.linalg.norm(centred)
-    if size < ROUNDING:
+    if size < rounding:
         return 0.0
     return float(np.trace(centred @ centred @ centred) / size**3)
 
@@ -89,8 +85,8 @@ class Triangles:
     """From -1 for distances to 1 for similarities."""
 
     @classmethod
-    def of(cls, matrix: Array) -> "Triangles":
-        values = sample(matrix, SAMPLE_ITEMS)
+    def of(cls, matrix: Array, *, sample_items: int = 40) -> "Triangles":
+        values = sample(matrix, sample_items)
         has_diagonal = not np.isnan(values.diagonal()).all()
         values = np.fmax(values, values.T)
         values[np.isinf(values)] = np.nan

@@ -11,8 +11,6 @@ from ..tables.table import Table
 
 # The most columns of text beside a matrix. Each is tried as the labels, so more take longer.
 MOST_REMARKS = 20
-# The rows and columns of the corner that is tested for symmetry. More are surer, and take longer.
-CORNER_SIZE = 200
 
 
 def find_square(table: Table, header: bool | None, *, strict: bool) -> Matrix | None:
@@ -95,7 +93,7 @@ def _margins(table: Table, header: bool | None) -> tuple[int, int] | None:
     return top, left
 
 
-def refuse_broken_square(table: Table) -> None:
+def refuse_broken_square(table: Table, *, corner_rows: int = 200) -> None:
     """A matrix that has lost or gained a row or a column would pass for a table of points."""
     if table.width < 4 or table.height > 2 * table.width or not table.cells[-1].is_number.any():
         return
@@ -115,7 +113,7 @@ def refuse_broken_square(table: Table) -> None:
     left = int(table.cells[:, 0].is_text.any() or not header[0])
     top = int(has_header(table))
     values = table.cells.values[top:, left:]
-    size = min(*values.shape, CORNER_SIZE)
+    size = min(*values.shape, corner_rows)
     corner = values[:size, :size]
     mirrored = np.allclose(corner, corner.T) and len(np.unique(corner)) > 2
     if size > 2 and mirrored and (corner.diagonal() == corner[0, 0]).all():

@@ -12,8 +12,6 @@ from ..tables.rows import Rows
 from ..tables.table import Table, count_titles, without_titles
 
 UNNAMED = "(unnamed)"
-# A diagonal is zero if it is within this share of the largest value, which allows for rounding.
-ZERO_DIAGONAL = 1e-9
 
 
 def find_triangle(all_rows: Rows, options: Options) -> Matrix | None:
@@ -107,11 +105,11 @@ def _upper_right(values: Array, shape: str) -> Array:
     return moved
 
 
-def _has_diagonal(upper: Array) -> bool:
+def _has_diagonal(upper: Array, *, relative_tolerance: float = 1e-9) -> bool:
     """Whether the triangle's long edge holds zeros, or the most that a similarity can be."""
     edge = upper.diagonal()
     others = upper[np.triu(np.isfinite(upper), 1)]
-    if (abs(edge) <= ZERO_DIAGONAL * abs(others).max(initial=0)).all():
+    if (abs(edge) <= relative_tolerance * abs(others).max(initial=0)).all():
         return True
     is_most = (others <= edge[0]).all() and (others < edge[0]).any()
     return bool(is_most and edge[0] in (1, 100) and (edge == edge[0]).all())

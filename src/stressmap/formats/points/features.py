@@ -16,8 +16,6 @@ from ..options import Options
 from ..tables.cells import Cells
 from ..tables.table import Table
 
-# The most notes on doubtful columns. More would miss fewer, and bury the other notes.
-MOST_NOTES = 5
 _NUMERIC_START = re.compile(r"\W*[0-9]")
 
 
@@ -38,7 +36,7 @@ class Chosen:
         return [index for index, role in roles if role is Role.LABEL and index not in features]
 
 
-def choose_features(table: Table, top: int, options: Options) -> Chosen:
+def choose_features(table: Table, top: int, options: Options, *, most_notes: int = 5) -> Chosen:
     if table.height == top:
         raise table.error("there is a header but no data")
     names = distinct_names(table.names(top))
@@ -64,7 +62,7 @@ def choose_features(table: Table, top: int, options: Options) -> Chosen:
         raise table.error("no column holds measurements", advice=_advice_without_features(chosen))
     if not options.columns:
         doubts = (_doubt(table, top, chosen, k) for k in range(table.width) if k not in excluded)
-        table.origin.notes += list(filter(None, doubts))[:MOST_NOTES]
+        table.origin.notes += list(filter(None, doubts))[:most_notes]
     return chosen
 
 

@@ -17,15 +17,13 @@ _NUMBER = re.compile(r"[-+]?([0-9]++\.?[0-9]*+|\.[0-9]+)([eE][-+]?[0-9]+)?")
 WIDE = 10
 # With fewer numbers on each line, it is not word vectors.
 NARROWEST = 2
-# The lines that are tested before the whole file is split. More are surer, and take longer.
-SAMPLE_LINES = 200
 # A few words may be listed twice, or become equal once their accents are normalised.
 DISTINCT_WORDS = 0.99
 
 
-def read_word_vectors(document: Document) -> Table | None:
+def read_word_vectors(document: Document, *, sample_lines: int = 200) -> Table | None:
     """Nothing, if the text is not in this form."""
-    lines = [line for line in document.head.split("\n")[:-1][:SAMPLE_LINES] if line.strip()]
+    lines = [line for line in document.head.split("\n")[:-1][:sample_lines] if line.strip()]
     if len(lines) < 2:
         return None
     if counts := _COUNTS.fullmatch(lines[0]):

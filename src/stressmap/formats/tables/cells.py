@@ -24,8 +24,6 @@ STYLE_SAMPLE = 20_000
 CELLS_AT_ONCE = 2**19
 # The cells that are decoded in one call. More need fewer calls, and a larger array of indices.
 TEXTS_AT_ONCE = 2**14
-# The hash table's first size. A larger one is rebuilt less often, but is slower for few texts.
-FIRST_SLOTS = 2**10
 # Up to this size the table grows fourfold, to save rebuilds, and then twofold, to save memory.
 MANY_SLOTS = 2**22
 
@@ -231,14 +229,14 @@ def _numbered(texts: list[str]) -> tuple[list[str], Array]:
     return list(position), codes
 
 
-def _distinct_codes(data: Array, starts: Array, ends: Array) -> Array:
+def _distinct_codes(data: Array, starts: Array, ends: Array, *, first_slots: int = 2**10) -> Array:
     """A code for each cell, equal where the bytes are, in order of appearance.
 
     The hash table grows as needed. Its seed is secret, so that no file can force collisions.
     """
     codes = np.empty(len(starts), np.int32)
     seed = secrets.randbits(62)
-    size = FIRST_SLOTS
+    size = first_slots
     done = 0
     while done < len(starts):
         # Enter the texts that are known into a new table, and go on until that is half full.

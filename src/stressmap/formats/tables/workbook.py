@@ -20,8 +20,6 @@ from .rows import Rows
 EXCEL_ROWS = 2**20
 # The most cells that are read. Each is a Python object, so more take more memory and time.
 MOST_CELLS = 30_000_000
-# The rows in which each sheet is searched for a table. More see past longer titles, but are slower.
-SAMPLE_ROWS = 50
 
 
 def read_workbook(document: Document, options: Options) -> Rows:
@@ -75,8 +73,8 @@ def _choose_sheet(origin: Origin, book: Any, choice: str | int | None) -> Any:
     return (tables or sheets)[0]
 
 
-def _holds_table(sheet: Any) -> bool:
-    rows = islice(sheet.iter_rows(values_only=True), SAMPLE_ROWS)
+def _holds_table(sheet: Any, *, sample_rows: int = 50) -> bool:
+    rows = islice(sheet.iter_rows(values_only=True), sample_rows)
     return sum(len(row) - row.count(None) > 1 for row in rows) > 1
 
 

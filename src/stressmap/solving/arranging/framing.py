@@ -22,8 +22,6 @@ SKYLINE_BINS = 1024
 MARGIN = 0.05
 # The least such room, in lengths of an edge. It is over 1, so that no gap looks like an edge.
 LEAST_GAP = 1.5
-# Shelves go beside the map until its width over its height exceeds this, and then above and below.
-ASPECT_RATIO = 1.25
 # A shelf may be longer than the map's side by this share, which is room for rounding.
 SLACK = 1e-6
 
@@ -195,7 +193,7 @@ def _grid(count: int) -> Array:
     return np.column_stack((spots, -rows)).astype(np.float64)
 
 
-def _shelves(low: Array, high: Array, counts: Array) -> Array:
+def _shelves(low: Array, high: Array, counts: Array, *, aspect_ratio: float = 1.25) -> Array:
     """The centres of boxes that come largest first, and hold `counts` nodes."""
     centres = np.zeros_like(low)
     sizes = (high - low).tolist()
@@ -208,7 +206,7 @@ def _shelves(low: Array, high: Array, counts: Array) -> Array:
     placed = 1
     while placed < len(low):
         spans = map_high - map_low
-        across = 1 if spans[0] > ASPECT_RATIO * spans[1] else 0  # the axis that this shelf adds to
+        across = 1 if spans[0] > aspect_ratio * spans[1] else 0  # the axis that this shelf adds to
         along = 1 - across
 
         stop = placed + 1
