@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from styling import map_of, path, points, styled
 
@@ -38,7 +39,7 @@ def test_a_graphs_nodes_show_their_names_unless_those_are_classes(problem, texts
     assert styled(problem, labels=True).labels.texts == texts
 
 
-@pytest.mark.parametrize("labels", ["town", ["x", None, 3], {0: "x", 2: 3}])
+@pytest.mark.parametrize("labels", ["town", ["x", np.nan, 3], ["x", pd.NA, 3], {0: "x", 2: 3}])
 def test_other_texts_may_leave_nodes_out(labels):
     found = styled(path(3, town=["x", None, 3]), labels=labels).labels
     assert found.texts == ["x", "", "3"] and not found.forced

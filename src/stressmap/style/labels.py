@@ -8,7 +8,7 @@ from typing import Any
 
 from ..nodes.values import NodeAttributes
 from ..problem import Problem
-from ..problem.nodes import for_some_nodes, per_node
+from ..problem.nodes import for_some_nodes, is_unknown, per_node
 from .description import Labels
 
 # With more nodes than this, labels are clutter unless they are asked for.
@@ -43,7 +43,7 @@ def choose_labels(problem: Problem, labels: Any) -> Labels | None:
     elif isinstance(labels, Mapping):
         labels = for_some_nodes("labels", labels, problem.labels, default=None)
     values = per_node("labels", labels, problem.labels, NodeAttributes(problem))
-    texts = ["" if value is None else one_line(value) for value in values]
+    texts = ["" if is_unknown(value) else one_line(value) for value in values]
     return Labels(texts, shortened(texts), forced)
 
 
