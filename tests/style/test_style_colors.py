@@ -191,10 +191,11 @@ def test_that_column_has_up_to_18_classes(count, is_used):
     assert bool(style.legends) == is_used
 
 
-def test_colouring_by_a_feature_gets_a_note():
+def test_colouring_by_a_feature_gets_one_note():
     problem = sm.Problem.from_points(pd.DataFrame({"mass": [1, 2, 1], "age": [3, 4, 6]}))
-    with pytest.warns(sm.Note, match="'mass' is the colour and also a feature"):
-        styled(problem, color="mass")
+    with pytest.warns(sm.Note, match="'mass' is the colour and also a feature") as notes:
+        styled(problem, color="mass", outline="spider")
+    assert len(notes) == 1
 
 
 def test_a_rectangles_rows_and_columns_differ_in_colour_and_shape():

@@ -94,9 +94,23 @@ def test_any_outline_but_the_hull_goes_around_the_colours_classes(options, names
     assert [outline.name for outline in style.outlines] == names
 
 
-def test_an_outline_without_classes_gets_a_note():
-    with pytest.warns(sm.Note, match="outline='ellipse' is not used, since there are no classes"):
-        assert not styled(path(4), outline="ellipse").outlines
+def test_those_are_the_classes_that_the_palette_makes():
+    style = styled(path(12), color=range(12), palette="Set3", outline="spider")
+    assert len(style.outlines) == 12
+
+
+def test_outlining_a_tables_classes_leaves_their_colours():
+    style = styled(points(4, team=["red", "blue"] * 2), outline="spider")
+    assert [outline.rgba for outline in style.outlines] == [to_rgba("blue"), to_rgba("red")]
+
+
+@pytest.mark.parametrize(
+    ("color", "palette", "found"),
+    [(None, None, "no"), ([*range(12)] * 42, "magma", "no"), (range(504), "Set2", "over 500")],
+)
+def test_an_outline_without_suitable_classes_gets_a_note(color, palette, found):
+    with pytest.warns(sm.Note, match=f"'ellipse' is not used, since there are {found} classes"):
+        assert not styled(path(504), color=color, palette=palette, outline="ellipse").outlines
 
 
 @pytest.mark.parametrize(("groups", "names"), [(None, ["x", "y"]), (False, []), (["z"] * 4, ["z"])])

@@ -13,7 +13,7 @@ from .edges import style_edges
 from .labels import choose_labels, one_line
 from .nodes import node_colors, own_sizes, style_nodes
 from .options import StyleOptions
-from .outlines import style_outlines, style_regions
+from .outlines import MOST_GROUPS, style_outlines, style_regions
 from .overlay import style_overlay
 from .palettes import Palette, choose_palette
 from .plane import projected, shown_axes
@@ -30,8 +30,11 @@ def style_of(result: Layout, options: StyleOptions) -> Style:
     coords = result.coords[:, axes]
     points = projected(coords)
     palette = choose_palette(options.palette)
-    groups = _groups(result, options)
+    by = outlined_groups(result, options.groups)
+    groups = None if by is None else node_values(problem, "groups", by)
     colors = node_colors(problem, options.color, palette, groups, points)
+    if groups is None and options.groups is not False and options.outline != "hull":
+        groups = _as_groups(colors, options.outline)
     nodes, size_legends = style_nodes(problem, coords, options, colors)
     if result.dim == 2 and result.sizes is not None:
         sizes = result.sizes if result.sizes.ndim == 1 else result.sizes[:, axes]
@@ -88,20 +91,16 @@ def names_classes(colors: Coloring, options: StyleOptions) -> bool:
     return options.legend == "map" or len(colors.classes.legend) > LONGEST_LEGEND
 
 
-def _groups(result: Layout, options: StyleOptions) -> Values | None:
+def _as_groups(colors: Coloring, outline: str) -> Values | None:
     """An outline other than the default asks for groups, which are then the colours' classes."""
-    by = outlined_groups(result, options.groups)
-    if by is not None:
-        return node_values(result.problem, "groups", by)
-    if options.groups is False or options.outline == "hull":
+    classes = colors.classes
+    if classes is None or len(classes.names) > MOST_GROUPS:
+        count = "no" if classes is None else f"over {MOST_GROUPS}"
+        note(f"outline={outline!r} is not used, since there are {count} classes; give groups")
         return None
-    colors = node_colors(result.problem, options.color, Palette())
-    if colors.classes is None:
-        note(f"outline={options.outline!r} is not used, since there are no classes; give groups")
-        return None
-    names = [*colors.classes.names, None]
-    items = [names[code] for code in colors.classes.codes.tolist()]
-    return Values(colors.title, items, order=colors.classes.names)
+    names = [*classes.names, None]
+    items = [names[code] for code in classes.codes.tolist()]
+    return Values(colors.title, items, order=classes.names)
 
 
 def check_options(problem: Problem, options: StyleOptions, dim: int) -> None:
