@@ -29,7 +29,8 @@ def class_labels(count):
     ("values", "palette", "shown_as"),
     [
         ([True, False], None, "classes"),
-        ([None, None], None, "classes"),
+        (pd.Series([np.nan, np.nan], name="degree"), None, "classes"),
+        (["blue", "red", "sky"], None, "classes"),
         ([0.5, "high"], None, "classes"),
         (["0.5", "0.25"], None, "classes"),
         ([10**400, 0.5], None, "classes"),
@@ -225,8 +226,8 @@ def test_names_on_the_map_have_their_classes_colours_and_the_largest_is_first():
 
 
 def test_a_name_stands_where_its_class_is_densest():
-    coords = np.vstack((5 * cloud(300, 2), 0.01 * cloud(200, 2) + (20, 10)))
-    (name,) = styled(map_of(path(500), coords), color=["x"] * 500, legend="map").class_names
+    coords = np.vstack((5 * cloud(180, 2), 0.01 * cloud(120, 2) + (20, 10)))
+    (name,) = styled(map_of(path(300), coords), color=["x"] * 300, legend="map").class_names
     assert_allclose(name.position, (20, 10), atol=0.02)
 
 

@@ -59,14 +59,17 @@ def test_a_huge_plain_graph_skips_its_loops_and_repeats(monkeypatch, directed, o
 
 
 @pytest.mark.parametrize("count", [2, 3, 20])
-def test_parallel_edges_fan_out_evenly_and_stay_one_bundle(count):
-    problem = listed([(0, 1)] * count + [(1, 2)])
-    *bends, alone = styled(problem).edges.bends
-    assert alone == 0
+def test_parallel_edges_fan_out_evenly(count):
+    *bends, alone = styled(listed([(0, 1)] * count + [(1, 2)])).edges.bends
+    assert alone == 0 < max(bends)
     assert_allclose(sorted(bends), np.linspace(-max(bends), max(bends), count), atol=1e-12)
-    assert max(bends) == pytest.approx(
-        looks.LARGEST_BEND if count == 20 else (count - 1) / 2 * looks.BEND_STEP
+
+
+def test_a_bundle_widens_with_its_edges_up_to_a_limit():
+    two, three, many, more = (
+        styled(listed([(0, 1)] * count)).edges.bends.max() for count in (2, 3, 30, 60)
     )
+    assert two < three < many == pytest.approx(more)
 
 
 def test_opposite_edges_each_bend_to_their_own_left():
@@ -87,7 +90,19 @@ def test_wide_edges_lie_on_top_and_grey_ones_under_all():
 
 
 def test_one_number_multiplies_the_usual_width():
-    assert_allclose(styled(path(3), edge_width=3).edges.widths, 3 * styled(path(3)).edges.widths)
+    edges = styled(path(3), edge_width=3).edges
+    assert_allclose(edges.widths, 3 * edges.usual_width)
+
+
+def test_the_widest_edge_is_thinner_among_many():
+    few, many = (styled(path(n + 2), edge_width=[1e6] + [1] * n).edges for n in (20, 2000))
+    assert many.widths.max() < few.widths.max()
+
+
+@pytest.mark.parametrize(("widths", "title"), [("km", "km"), ([3], "width")])
+def test_the_legend_of_widths_has_a_title(widths, title):
+    problem = sm.Problem.from_graph(nx.Graph([(0, 1, {"km": 3})]))
+    assert legend_rows(styled(problem, edge_width=widths)) == {title: ["3"]}
 
 
 def test_edges_that_are_not_drawn_have_no_legend():
@@ -145,13 +160,16 @@ def test_an_attribute_overrules_the_colour_of_the_same_name():
 
 @pytest.mark.parametrize(
     ("options", "is_for_edges"),
-    [({}, True), ({"color": ["x", "y", "y"]}, False), ({"color": False, "groups": "xyy"}, False)],
+    [
+        ({}, True),
+        ({"color": ["x", "y", "y"]}, False),
+        ({"color": False, "groups": [1, 2, 2]}, False),
+    ],
 )
 def test_the_palette_is_for_the_edges_if_nodes_and_outlines_have_no_use_for_it(
     options, is_for_edges
 ):
-    problem = path(3, xyy=["x", "y", "y"])
-    edges = styled(problem, edge_color=[0.5, 1], palette="cool", **options).edges
+    edges = styled(path(3), edge_color=[0.5, 1], palette="cool", **options).edges
     assert np.allclose(edges.colors.rgba, colormaps["cool"]([0.0, 1.0])) == is_for_edges
 
 

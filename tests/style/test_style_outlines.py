@@ -48,6 +48,12 @@ def test_points_on_a_line_are_outlined_by_its_ends_in_any_units(outline, unit):
     assert len(outline(unit * cloud(4, 2))) >= 3
 
 
+def test_a_spider_covers_the_hull_of_its_group():
+    result = map_of(points(4), [(0, 0), (3, 0), (0, 3), (1, 1)])
+    (outline,) = styled(result, groups=["x"] * 4, outline="spider").outlines
+    assert sorted(outline.corners.tolist()) == [[0, 0], [0, 3], [3, 0]]
+
+
 def test_equal_points_are_outlined_as_one():
     assert hull(np.full((3, 2), 0.1)).tolist() == [[0.1, 0.1]]
 
@@ -76,7 +82,7 @@ def test_with_names_on_the_map_each_group_is_named_once(color):
     assert [own.name for own in named] == ["x", "y"] and not style.legends
 
 
-def test_up_to_500_groups_are_outlined():
+def test_over_500_groups_are_refused():
     with pytest.raises(sm.TooLargeError, match="501 classes, but at most 500"):
         styled(path(501), color=False, groups=range(501))
 

@@ -75,10 +75,12 @@ def test_an_empty_list_is_not_a_list_of_sets():
         values_of(path(3), [])
 
 
-def test_a_length_of_0_ties_its_nodes_as_the_shortest_edge_does():
-    square = [(0, 1), (1, 2), (2, 3), (3, 0)]
-    problem = sm.Problem.from_edges(square, lengths=[9, 0, 9, 1])
-    assert values_of(problem, "community") == [1, 2, 2, 1]
+@pytest.mark.parametrize(
+    ("lengths", "expected"), [([9, 0, 9, 1], [1, 2, 2, 1]), ([0, 9, 1, 9], [1, 1, 2, 2])]
+)
+def test_a_length_of_0_ties_a_community_as_the_shortest_edge_does(lengths, expected):
+    square = sm.Problem.from_edges([(0, 1), (1, 2), (2, 3), (3, 0)], lengths)
+    assert values_of(square, "community") == expected
 
 
 def test_a_nodes_cluster_is_its_innermost(file):
