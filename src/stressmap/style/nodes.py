@@ -102,9 +102,9 @@ def style_nodes(
     return nodes, legends
 
 
-def own_sizes(sizes: Array | None, diameters: Array, *, is_sized: bool) -> Array | None:
+def own_sizes(sizes: Array, diameters: Array, *, is_sized: bool) -> Array | None:
     """The option `size` overrules a map's own, unless they are discs in the same proportions."""
-    if sizes is None or not len(sizes):
+    if not len(sizes):
         return None
     if not is_sized:
         return sizes

@@ -142,13 +142,12 @@ def _samples(numbers: Array) -> Array:
     if wanted[0] < low:
         wanted = np.linspace(low, high, len(SAMPLE_SHARES))
     are_whole = not (distinct % 1).any()
-    samples = distinct[[0, -1]]
     for digits in range(1, 5):  # as few as keep them apart and in range
         rounded = np.unique([_rounded(value, digits, low, high) for value in wanted])
         rounded = np.unique(rounded.round()) if are_whole else rounded
         if len(rounded) == len(wanted) and low <= rounded[0] and rounded[-1] <= high:
             return rounded
-    return samples
+    return distinct[[0, -1]]
 
 
 def _rounded(value: float, digits: int, low: float, high: float) -> float:

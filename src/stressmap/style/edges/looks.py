@@ -64,7 +64,7 @@ def style_edges(
         colors=_some_of(colors, drawn),
         widths=widths[drawn],
         usual_width=usual,
-        bends=_bends(ends) if has_repeats and len(ends) else np.zeros(len(ends)),
+        bends=_bends(ends) if has_repeats else np.zeros(len(ends)),
         arrows=arrows,
         of_given=row_of[stand_ins] if options.style_edges else None,
         labels=[labels[edge] for edge in drawn.tolist()] if labels else None,
