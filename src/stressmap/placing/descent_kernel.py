@@ -72,8 +72,10 @@ def descent_kernel(dim: int) -> Any:
                         weight = weights[point, j]
                         trial += weight * error * error
                         pull = weight * error * inverse
-                        tension += pull
-                        radial = (weight - pull) * inverse * inverse if square > 1e-60 else 0.0
+                        # Next to a fixed point, the curvature around it has no lower limit.
+                        sideways = max(pull, -10 * total)
+                        tension += sideways
+                        radial = (weight - sideways) * inverse * inverse
                         for a in range(dim):
                             gradient[a] += pull * gaps[a]
                             for b in range(a + 1):
@@ -86,8 +88,7 @@ def descent_kernel(dim: int) -> Any:
                             kept[a, dim] = gradient[a]
                             for b in range(a + 1):
                                 kept[a, b] = kept[b, a] = hessian[a * dim + b]
-                            # Next to a fixed point, the tension has no lower limit.
-                            kept[a, a] += max(tension, -10 * total)
+                            kept[a, a] += tension
                     else:
                         damping = max(4 * damping, DAMPING_AFTER_RISE * total)
                     # Damp until the system is positive definite, and solve it.
