@@ -91,8 +91,10 @@ def _features(
         found = parse(document, name, options)[1]
         assert isinstance(found, Points)
         points = found
-    if options.label_column in points.attributes:
-        return points.values, list(points.attributes[str(options.label_column)])
+    # The option may be the column's number, or its name in another case.
+    column = problem.provenance.roles.get("labels")
+    if options.label_column and column in points.attributes:
+        return points.values, list(points.attributes[column])
     return points.values, points.labels
 
 
