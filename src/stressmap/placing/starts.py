@@ -26,15 +26,16 @@ class Starts:
     """The net over a map of (dim, n) points, and what every item's energy on it is made from."""
 
     def __init__(self, x: Array, power: int) -> None:
+        from scipy.spatial import KDTree
         from scipy.spatial.distance import cdist
 
         dim, n = x.shape
         self.x = x
         self.is_smooth = power == 0 and n > FEW_ITEMS
         self.net, self.reach = _net(x, NET_POINTS // 2 if self.is_smooth else NET_POINTS)
-        nearest_first = np.argsort(cdist(self.net, self.net), axis=1, kind="stable")
         count = min(3**dim - 1, MOST_NEIGHBOURS)
-        self.neighbours = nearest_first[:, 1 : count + 1].T.copy()
+        _, nearest_first = KDTree(self.net).query(self.net, count + 1)
+        self.neighbours = nearest_first[:, 1:].T.copy()
 
         self.is_sampled = n > LANDMARKS
         self.landmarks = landmarks(n) if self.is_sampled else slice(None)
