@@ -86,6 +86,12 @@ def test_gowers_distance_of_classes(file):
     assert sm.place(map_of(problem), []).shape == (0, 2)
 
 
+@pytest.mark.parametrize("form", [np.array, scipy.sparse.csr_array])
+def test_numbered_classes_are_matched_by_their_numbers(form):
+    problem = sm.Problem.from_points(TREES.assign(leaf=pd.Categorical([7, 9, 7])), "gower")
+    assert_allclose(distances_to(problem, form([[1, 9]])), [[5 / 8, 3 / 8, 5 / 8]])
+
+
 @pytest.mark.parametrize(
     ("labels", "expected"),
     [([2, 0, 1], [7, 5, 6]), (["x", "y", "z"], [5, 6, 7])],

@@ -129,8 +129,10 @@ def _from_features(problem: Problem, new: Any, labels: Sequence[Hashable] | None
 def _with_codes(new: Any, features: Features) -> Any:
     """New rows for Gower's distance. The caller refuses a table of the wrong shape."""
     cells = as_cells(new)
-    if scipy.sparse.issparse(cells) or not (features.classes or may_hold_classes(cells)):
+    if not (features.classes or may_hold_classes(cells)):
         return cells
+    if scipy.sparse.issparse(cells):
+        cells = cells.toarray()
     if cells.ndim == 1 and cells.size:
         cells = cells[:, None] if features.count == 1 else cells[None]
     if cells.shape[1:] != (features.count,):
