@@ -66,9 +66,9 @@ def _features(
 ) -> tuple[Any, list[Hashable] | None]:
     """The new points with the map's features, and their labels."""
     features = problem.provenance.features
-    allows_gaps = features is not None and features.allows_gaps
-    options = Options("points", missing="pairwise" if allows_gaps else None, **carried)
-    if features is not None and features.metric == "gower":  # it decides which columns are read
+    assert features is not None
+    options = Options("points", missing="pairwise" if features.allows_gaps else None, **carried)
+    if features.metric == "gower":  # it decides which columns are read
         options.metric = features.metric
     names = problem.features
     if name in TABLE_FORMATS and not (name == "JSON" and is_biom(load_json(document))):

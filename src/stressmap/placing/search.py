@@ -88,8 +88,7 @@ class Search:
         if not has_distance.all():
             label = new.labels[items[has_distance.argmin()]]
             raise InputError(f"{label!r} has no distance to any item on the map")
-        known_only = given if known.all() else np.where(known, given, np.inf)
-        nearest = known_only.argmin(axis=1)
+        nearest = np.where(known, given, np.inf).argmin(axis=1)
 
         distances, weights = self._targets(given, self.masses)
         starts, floors = self.starts.of(distances, weights, nearest)
