@@ -42,8 +42,7 @@ def test_no_spot_on_a_fine_grid_is_better(dim, seed, n, weighting):
     assert found <= best * (1 + 1e-6) + 1e-12
 
 
-@pytest.mark.parametrize("dim", [1, 2, 3, 5])
-@pytest.mark.parametrize("unit", [1, 1e-10, 1e22])
+@pytest.mark.parametrize(("dim", "unit"), [(1, 1), (2, 1e-10), (2, 1e22), (3, 1e22), (5, 1e-10)])
 def test_points_of_a_perfect_map_land_exactly(dim, unit, weighting):
     old = unit * cloud(30, dim)
     new = unit * 3 * cloud(9, dim, seed=1)

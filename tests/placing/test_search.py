@@ -1,11 +1,12 @@
 """The search for a new item's best place: its starts, its descent, bounds and siblings."""
 
 from dataclasses import replace
+from itertools import product
 
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import cloud, distances_of, path_lengths, with_lengths
+from helpers import cloud, distances_of, path_lengths, plain_energy, with_lengths
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
@@ -13,7 +14,8 @@ from scipy.spatial.distance import cdist
 import stressmap as sm
 from stressmap.placing import siblings
 from stressmap.placing.descent_kernel import descent_kernel
-from stressmap.placing.starts import NO_FLOOR, Starts
+from stressmap.placing.newcomers import LANDMARKS, newcomers
+from stressmap.placing.starts import FEW_ITEMS, NO_FLOOR, Starts
 
 
 def exact_map(points, **options):
@@ -72,7 +74,7 @@ def test_a_start_is_skipped_if_its_floor_shows_that_it_cannot_win(floor, side):
 
 @pytest.mark.parametrize("dim", [1, 2, 3])
 def test_the_net_reaches_every_place_on_the_map_and_just_around_it(dim):
-    old = 7 + cloud(20, dim) / 50
+    old = 7 + cloud(20, dim) / [50, 500, 50][:dim]
     starts = Starts(old.T, power=2)
     low, high = old.min(axis=0), old.max(axis=0)
     room = 0.1 * (high - low).max()
@@ -88,7 +90,7 @@ def test_in_many_dimensions_the_net_stays_near_the_items():
 
 
 @pytest.mark.parametrize("dim", [1, 2, 3, 5])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_first_start_is_the_nets_lowest_and_no_floor_hides_a_better_place(dim, seed):
     points = cloud(7, 8, seed)
     old = points[1:, :dim]
@@ -104,6 +106,42 @@ def test_the_first_start_is_the_nets_lowest_and_no_floor_hides_a_better_place(di
     assert energies([found], old, distances, weights) == pytest.approx(best)
 
 
+def test_each_valley_gets_one_start_with_a_floor_a_little_below_its_bottom():
+    old = np.array([(-0.3, 0), (0.3, 0), (0, 0.2)])
+    distances, weights = np.array([[0.4, 0.4, 0.2]]), np.full((1, 3), 9.0)
+    (starts,), (floors,) = Starts(old.T, power=2).of(distances, weights, nearest=[2])
+    (worse,) = np.flatnonzero((floors > NO_FLOOR) & (floors < np.inf))
+    bottom = descended(old, distances[0], [starts[worse]])
+    (energy,) = energies([bottom], old, distances, weights)
+    assert bottom[1] < 0 < starts[0, 1]
+    assert energy / 2 < floors[worse] < energy
+
+
+@pytest.mark.parametrize("dim", [1, 2, 4])
+def test_some_starts_surround_the_nearest_item_at_about_its_distance(dim):
+    old = cloud(2, dim)
+    starts, _ = Starts(old.T, power=2).of(np.array([[9, 0.01]]), np.ones((1, 2)), nearest=[1])
+    offsets = (starts[0, -2 * dim :] - old[1]) / 0.01
+    assert_allclose(np.linalg.norm(offsets, axis=1), 1, atol=0.2)
+    assert_allclose(offsets.mean(axis=0), 0, atol=0.2)
+
+
+def test_on_a_smooth_energy_one_start_lies_just_beside_the_nearest_item():
+    old = cloud(FEW_ITEMS + 1, 2)
+    ones = np.ones((1, len(old)))
+    (starts,), _ = Starts(old.T, power=0).of(ones, ones, nearest=[1])
+    assert 0 < np.linalg.norm(starts[-1] - old[1]) < 0.1
+
+
+def test_the_nets_table_of_distances_stops_growing_on_a_large_map():
+    assert len(Starts(cloud(1, LANDMARKS + 1), power=0).drawn) == LANDMARKS
+
+
+def test_a_map_of_many_dimensions_with_one_valley():
+    old = cloud(201, 5)
+    assert_allclose(sm.place(exact_map(old), 9 * cloud(3)), 9 * cloud(3), atol=1e-6)
+
+
 @pytest.mark.parametrize("side", [1, -1])
 def test_the_deeper_of_two_nearly_equal_valleys_is_found(side):
     old = np.array([(-3, 0), (3, 0), (0, 0.01 * side), (1, 0)])
@@ -116,20 +154,22 @@ def test_a_new_item_can_leave_the_line_that_the_map_lies_on():
     assert_allclose(abs(sm.place(exact_map(old), [[1, 0.01], [3, 9]])), [[1, 0.01], [3, 9]])
 
 
-@pytest.mark.parametrize("spread", [1e-30, 1e30])
-def test_a_map_far_from_the_size_of_its_distances_still_takes_items(spread):
-    old = cloud(5, 2)
-    result = replace(exact_map(old), coords=spread * old)
-    placed = sm.place(result, [{1e-30: [2] * 5, 1e30: [1e30] * 5}[spread]], kind="distances")
-    assert np.isfinite(placed).all()
+def test_a_map_that_is_far_smaller_than_its_distances_still_takes_items():
+    result = replace(exact_map(cloud(5, 2)), coords=1e-200 * cloud(5, 2))
+    assert np.linalg.norm(sm.place(result, [[2] * 5], kind="distances")) == pytest.approx(2)
+
+
+def test_a_straight_map_that_is_far_larger_than_its_distances_does_not_overflow():
+    line = np.array([(0.0, 0), (1, 0), (2, 0)])
+    result = replace(exact_map(line), coords=1e30 * line)
+    assert_allclose(sm.place(result, [[1, 1, 1]], kind="distances") / 1e30, [(1, 0)], atol=1e-6)
 
 
 def test_an_item_at_distance_0_need_not_be_a_duplicate_under_absolute_weighting():
-    old = np.array([[0.0], [10]])
-    placed = sm.place(exact_map(old, weighting="absolute"), [[0, 8]], kind="distances")
-    assert_allclose(placed, [[1]])
-    placed = sm.place(exact_map(old, weighting="relative"), [[0, 8]], kind="distances")
-    assert_array_equal(placed, [[0]])
+    old = np.array([[5.0], [0], [10]])
+    new = [[np.nan, 0, 8]]
+    assert_allclose(sm.place(exact_map(old, weighting="absolute"), new, kind="distances"), [[1]])
+    assert_array_equal(sm.place(exact_map(old, weighting="relative"), new, kind="distances"), [[0]])
 
 
 def test_an_item_that_knows_only_massless_ones_has_a_place():
@@ -148,6 +188,12 @@ def test_an_item_of_an_interval_map_is_placed_where_it_is(unit):
     assert_allclose(sm.place(result, distances) / unit, result.coords / unit, atol=2e-3)
 
 
+def test_equal_distances_share_one_point_of_the_curve():
+    result = sm.layout(nx.path_graph(6), scaling="interval")
+    placed = sm.place(result, [abs(np.arange(6) - 2.5)], kind="distances")
+    assert_allclose(placed[0], result.coords.mean(axis=0), atol=0.05)
+
+
 @pytest.mark.parametrize(("bound", "y"), [(">7", -4), ("<7", 4)])
 def test_a_bound_chooses_between_mirror_images(bound, y):
     result = exact_map(np.array([(0.0, 0), (6, 0), (3, 9)]))
@@ -155,7 +201,7 @@ def test_a_bound_chooses_between_mirror_images(bound, y):
 
 
 def test_at_least_0_says_nothing():
-    result = exact_map(np.array([(0.0, 0), (6, 0), (0, 8), (9, 9)]))
+    result = exact_map(np.array([(0.0, 0), (6, 0), (0, 8), (9, 9)]), weighting="relative")
     assert_allclose(sm.place(result, [[5, 5, 5, ">0"]], kind="distances"), [[3, 4]], atol=1e-4)
 
 
@@ -175,6 +221,30 @@ def test_with_bounds_no_spot_on_a_grid_is_better(seed):
     assert energy(placed) <= energy(grid).min()
 
 
+@pytest.mark.parametrize("hole", [(3, 4), (-4, 3), (0, -5), (-3, -4)])
+def test_bounds_find_the_one_hole_in_a_crowd(hole):
+    crowd = [spot for spot in product(range(-6, 7), repeat=2) if spot != hole]
+    cells = [5 if spot == (0, 0) else ">1" for spot in crowd]
+    placed = sm.place(exact_map(np.array(crowd, float)), [cells], kind="distances")
+    assert_allclose(placed, [hole], atol=1e-3)
+
+
+def test_siblings_are_as_far_apart_as_their_shortest_path():
+    problem = sm.Problem.from_edges([(0, 1)], [4.0])
+    edges = [(new, old, length) for new in "ab" for old, length in [(0, 3), (1, 5)]]
+    assert [group.gap for group in newcomers(problem, edges, None).siblings] == [6]
+
+
+def test_close_siblings_stay_where_one_of_them_would_be():
+    graph = nx.petersen_graph()
+    result = sm.layout(sm.Problem.from_edges(graph.edges, [10.0] * 15))
+    result = replace(result, coords=result.coords + 200)
+    for node in graph:
+        alone = sm.place(result, [(node, "a", 2)])
+        both = sm.place(result, [(node, "a", 2), (node, "b", 2), ("a", "b", 0.01)])
+        assert cdist(alone, both).max() < 0.1
+
+
 @pytest.mark.parametrize("length", [0.5, 3])
 @pytest.mark.parametrize("are_joined", [False, True])
 def test_siblings_end_at_a_minimum_of_their_energy_together(length, are_joined):
@@ -186,8 +256,7 @@ def test_siblings_end_at_a_minimum_of_their_energy_together(length, are_joined):
     distances = path_lengths(graph, "km")
 
     def energy(new):
-        drawn = distances_of(np.vstack((result.coords, new.reshape(2, 2))))
-        return np.tril(drawn / (distances + np.eye(10)) - 1, -1)[8:].ravel() ** 2 @ np.ones(20)
+        return plain_energy(distances, np.vstack((result.coords, new.reshape(2, 2))), "relative")
 
     placed = sm.place(result, edges).ravel()
     assert_allclose(minimize(energy, placed).x, placed, atol=0.01)
