@@ -140,6 +140,7 @@ def test_species_scores_as_metamds_gives_them(survey):
 
 
 def test_our_own_nmds_of_dune_gives_vegans_figures(shared):
+    """The two stresses are those of vegan 2.6.4, as listed in shared/reference/README.md."""
     species = shared / "files/dune-species.csv"
     problem = sm.read(species, metric="bray", nodes=shared / "files/dune-environment.csv")
     result = sm.layout(problem, scaling="ordinal")

@@ -240,3 +240,28 @@ def test_a_variable_that_rises_along_one_axis_points_along_it(unit):
     fit = sm.fit_variables(result, {"height": [0, 0, -1, 1]}, permutations=0)["height"]
     assert fit.r2 == pytest.approx(1)
     assert_allclose(fit.direction, (0, 1), atol=1e-12)
+
+
+def test_a_map_at_one_point_explains_nothing(result):
+    fits = sm.fit_variables(replace(result, coords=np.ones((8, 2))), permutations=9)
+    assert [(fit.r2, fit.p) for fit in fits.values()] == [(0, 1), (0, 1)]
+    assert np.linalg.norm(fits["pH"].direction) == 1
+
+
+def test_a_map_far_from_the_origin_fits_as_well():
+    coords = np.array([(0.0, 0), (4, 0), (0, 2), (4, 2)])
+    drawn = replace(map_of(coords), coords=coords + 2.0**50)
+    assert sm.fit_variables(drawn, {"v": [0, 0, 1, 1]})["v"].r2 == pytest.approx(1)
+
+
+def test_the_printed_table_has_directions_and_centroids_under_the_axes():
+    coords = np.array([(-2.0, 0), (2, 0), (0, -1), (0, 1)])
+    table = {"height": [0, 0, -1, 1], "side": ["low", "high", "low", "high"]}
+    fits = sm.fit_variables(replace(map_of(coords), coords=coords), table, permutations=0)
+    assert repr(fits).splitlines() == [
+        "variable  n     r2  p      x      y",
+        "height    4  1.000     0.000  1.000",
+        "side      4  0.500",
+        "  high                     1    0.5",
+        "  low                     -1   -0.5",
+    ]

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -101,3 +102,21 @@ def test_the_flags(tmp_path, monkeypatch):
     assert "PCoA3" in picture and "PCoA2" not in picture and json.loads(done.stdout)["dim"] == 3
     refused = run("layout", "distances.csv", "--top", "3", "-o", "other.svg")
     assert refused.exit_code and "--features" in refused.stderr
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1e12])
+def test_expanding_is_alike_in_any_units_and_at_any_place(result, unit):
+    moved = replace(result, coords=unit * (result.coords + 3))
+    found = np.array(list(sm.feature_scores(moved, COUNTS, expand=True).values()))
+    expected = list(sm.feature_scores(result, COUNTS, expand=True).values())
+    assert_allclose(found / unit - 3, expected)
+
+
+def test_scores_that_coincide_are_not_expanded(result):
+    table = COUNTS[["taxon 69"]].assign(tenth=lambda own: own["taxon 69"] / 10)
+    scores = sm.feature_scores(result, table, expand=True)
+    assert_allclose(list(scores.values()), weighted_means(result, table))
+
+
+def test_a_table_of_zeros_has_no_scores(result):
+    assert sm.feature_scores(result, np.zeros((12, 3)), expand=True) == {}
