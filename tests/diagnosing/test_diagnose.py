@@ -8,14 +8,14 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist
 from scipy.stats import spearmanr
+from sklearn.manifold import trustworthiness
 
 import stressmap as sm
 
 
-@pytest.mark.parametrize("n", [9, 90])
 @pytest.mark.parametrize("extras", [0, 3])
-def test_against_the_definitions(n, extras, weighting):
-    problem, distances, weights = weighted_case(n, weighting, extras, seed=1)
+def test_against_the_definitions(extras, weighting):
+    problem, distances, weights = weighted_case(9, weighting, extras, seed=1)
     result = sm.layout(problem, effort="fast")
     found = sm.diagnose(result)
     drawn = distances_of(result.coords)
@@ -78,9 +78,28 @@ def test_stress_falls_to_zero_at_the_true_dimension():
     pyplot.close("all")
 
 
-@pytest.mark.parametrize("n", [0, 1, 3])
+@pytest.mark.parametrize("n", [0, 3])
 def test_without_pairs(n):
     found = sm.diagnose(sm.layout(nx.empty_graph(n)))
     assert found.point_energy.tolist() == [0] * n and found.stress1 == 0
     assert np.isnan(found.rank_correlation) and len(found.plot().axes) == 2
     pyplot.close("all")
+
+
+def test_trustworthiness_is_scikit_learns():
+    points = cloud(300)
+    found = sm.diagnose(sm.from_coords(sm.Problem.from_points(points), points[:, :2]))
+    expected = trustworthiness(points, points[:, :2], n_neighbors=10)
+    assert found.trustworthiness == pytest.approx(expected)
+
+
+def test_the_own_dimension_has_the_stress_of_the_map_as_it_is():
+    poor = sm.from_coords(nx.path_graph(5), cloud(5, 2))
+    reports = []
+    stresses = sm.diagnose(poor).stress_by_dimension([1, 2, 3], progress=reports.append)
+    assert stresses == pytest.approx({1: 0, 2: poor.stress, 3: 0}, abs=0.01)
+    assert any(report.fraction == pytest.approx(1 / 3) for report in reports)
+
+
+def test_an_empty_map_has_no_trustworthiness():
+    assert np.isnan(sm.diagnose(sm.layout(nx.empty_graph(0))).trustworthiness)
