@@ -207,6 +207,12 @@ def test_the_label_column_carries_over(file, column):
     assert read_newcomers(path, problem, None).labels == ["N", "M"]
 
 
+def test_new_items_keep_their_ids_if_the_labels_came_from_a_table_of_nodes(file):
+    nodes = file("site,name\nx,X\ny,Y\nz,Z\n", "nodes.csv")
+    problem = read(file(SITES), nodes=nodes, label_column="name")
+    assert read_newcomers(file("site,oak,ash\nn,3,4\n", "new.csv"), problem, None).labels == ["n"]
+
+
 def test_a_file_of_word_vectors_has_no_header(file):
     problem = sm.Problem.from_points(cloud(3, 3))
     new = read_newcomers(file("2 3\nword 1 2 3\nnew 0.3 0.4 0.1\n", "new.vec"), problem, None)
