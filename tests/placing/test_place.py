@@ -18,9 +18,10 @@ import stressmap as sm
 from stressmap.placing.search import Curve
 
 
-def own_energy(spots, coords, distances, weighting, masses=1):
-    terms = masses * (cdist(spots, coords) - distances) ** 2 / distances ** POWERS[weighting]
-    return np.nansum(terms, axis=1)
+def own_energy(spots, coords, distances, weighting, masses):
+    is_known = ~np.isnan(distances)
+    weights = masses / distances ** POWERS[weighting]
+    return (cdist(spots, coords[is_known]) - distances[is_known]) ** 2 @ weights[is_known]
 
 
 @pytest.mark.parametrize("dim", [1, 2, 3])
@@ -37,8 +38,8 @@ def test_no_spot_on_a_fine_grid_is_better(dim, seed, n, weighting):
     row[0, 1:][rng.random(n - 1) < 0.2] = np.nan
     side = np.linspace(-7, 7, {1: 4000, 2: 120, 3: 30}[dim])
     grid = np.stack(np.meshgrid(*[side] * dim), axis=-1).reshape(-1, dim)
-    found = own_energy(sm.place(result, row), result.coords, row, weighting, masses).min()
-    best = own_energy(grid, result.coords, row, weighting, masses).min()
+    found = own_energy(sm.place(result, row), result.coords, row[0], weighting, masses).min()
+    best = own_energy(grid, result.coords, row[0], weighting, masses).min()
     assert found <= best * (1 + 1e-6) + 1e-12
 
 
