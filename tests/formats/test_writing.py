@@ -1,10 +1,12 @@
 """Coordinate files and pictures."""
 
 import csv
+import io
 import json
 import os
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import redirect_stdout
 from functools import partial
 from itertools import combinations
 from xml.etree import ElementTree
@@ -21,6 +23,7 @@ from matplotlib.text import Text
 from numpy.testing import assert_array_equal
 
 import stressmap as sm
+from stressmap.writing.coordinates import dump_json
 
 AWKWARD = ["=1+1", "-...", "@x", "+y", "'=z", "<b>&amp;", "$\\frac$", 'a,"b"', "_u", "# c", "007"]
 
@@ -74,6 +77,68 @@ def test_json_holds_what_repeats_the_run(tmp_path):
     settings = saved["settings"] | {"seed": saved["seed"], "method": sm.methods.SGD(**step)}
     again = sm.layout(nx.petersen_graph(), saved["dim"], **settings)
     assert (saved["coords"], saved["energy"]) == (again.coords.tolist(), again.energy)
+
+
+def as_json(result, tmp_path):
+    sm.write(result, tmp_path / "map.json")
+    return json.loads((tmp_path / "map.json").read_text())
+
+
+@pytest.mark.parametrize(
+    ("problem", "facts"),
+    [
+        (sm.Problem.from_points(cloud(3)), {}),
+        (sm.Problem.from_graph(nx.path_graph(4)), {"edges": 3}),
+        (
+            sm.Problem.from_graph(nx.path_graph(4), model="resistance"),
+            {"edges": 3, "model": "resistance"},
+        ),
+        (sm.Problem.from_rectangle([[1, 2, 3], [2, 2, 2]]), {"rows": 2}),
+        (
+            sm.Problem.from_distances([1, 1, 1], at_least=[False, False, True]),
+            {"bounds": {"lower": 1}},
+        ),
+        (sm.Problem.from_similarities([0.1, 0.2, 0.4], "one-minus"), {"conversion": "1 - s"}),
+    ],
+)
+def test_json_has_only_the_facts_that_apply(tmp_path, problem, facts):
+    optional = {"edges", "model", "rows", "bounds", "conversion", "scaling", "ties"}
+    optional |= {"constraints", "clusters", "loss", "outliers", "eigenvalues", "explained"}
+    saved = as_json(sm.from_coords(problem, cloud(problem.n, 2)), tmp_path)
+    assert {name: saved[name] for name in optional & saved.keys()} == facts
+
+
+def test_json_keeps_integer_labels_as_numbers_and_all_others_as_text(tmp_path):
+    saved = as_json(ring_of([np.int64(7), 8, True, 2.5, (0, 1)]), tmp_path)
+    assert saved["labels"] == [7, 8, "True", "2.5", "(0, 1)"]
+
+
+def test_json_is_strict_at_any_depth():
+    facts = {"runs": [np.inf, (np.float32(0.5), np.nan)], "details": {"n": np.int64(2)}}
+    assert json.loads(dump_json(facts)) == {"runs": [None, [0.5, None]], "details": {"n": 2}}
+
+
+def test_a_dash_is_standard_output_in_a_notebook_too():
+    with redirect_stdout(io.StringIO()) as text_only:
+        sm.write(sm.from_coords(nx.path_graph("aé"), [(-0.0, 1), (2, 3)]), "-")
+    assert text_only.getvalue() == "label,x,y\na,0.0,1.0\né,2.0,3.0\n"
+
+
+def test_a_folder_is_not_replaced(tmp_path):
+    (tmp_path / "map.csv").mkdir()
+    with pytest.raises(sm.InputError, match="it is a folder"):
+        sm.write(ring_of("abc"), tmp_path / "map.csv")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs file modes and links")
+def test_a_replaced_file_keeps_its_mode_and_the_links_to_it(file):
+    path = file("old", "map.csv")
+    path.chmod(0o640)
+    link = path.with_name("link.csv")
+    link.symlink_to(path)
+    sm.write(ring_of("abc"), link)
+    assert link.is_symlink() and path.read_text().startswith("label,x,y")
+    assert path.stat().st_mode & 0o777 == 0o640
 
 
 def test_format_version_1_opens(file):
