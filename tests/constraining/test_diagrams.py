@@ -103,6 +103,24 @@ def test_the_scale_does_not_depend_on_the_units(read, as_dot):
     assert shares[0] == pytest.approx(shares[1], rel=0.02)
 
 
+def test_the_room_for_a_crowd_does_not_depend_on_where_it_lies(read):
+    leaves = " ".join(f"n{leaf}" for leaf in range(143))
+    problem = read(f"graph {{ hub -- {{ {leaves} }} }}")
+    grid = np.indices((12, 12)).reshape(2, -1).T
+    diagram = diagram_of(problem)
+    scale = diagram.scale_for_map(problem, grid)
+    assert 0.2 < diagram.sizes.prod(axis=1).mean() / scale**2 < 1, "the share that is covered"
+    assert diagram.scale_for_map(problem, 7 * grid + 100) == pytest.approx(scale / 7)
+
+
+def test_without_edges_on_the_map_the_scale_follows_the_inputs_lengths(file):
+    def scale(length):
+        problem = sm.read(file(f"graph {{ a -- b [len={length}] }}", "in.gv"), length="len")
+        return diagram_of(problem).scale_for_map(problem, np.zeros((2, 2)))
+
+    assert scale(5) == pytest.approx(scale(1) / 5)
+
+
 def test_a_crowded_graph_gets_room(read, as_dot):
     leaves = " ".join(f"n{leaf}" for leaf in range(150))
     text = as_dot(sm.remove_overlaps(sm.layout(read(f"graph {{ hub -- {{ {leaves} }} }}"))))
@@ -215,6 +233,54 @@ def test_estimates_are_generous(read, as_dot, attributes, rankdir):
     ratios = diagram_of(problem).sizes[0] / np.ptp(node["box"], axis=0)
     assert ratios.min() > 0.99
     assert ratios.max() < 3
+
+
+def test_estimates_are_close_where_the_file_gives_the_size(read, monkeypatch):
+    cell = '<td width="{}" height="{}"> </td>'.format
+    nodes = [
+        "shape=point, width=0.5",
+        "shape=box, width=3, height=2, peripheries=0",
+        "shape=box, width=3, height=2, peripheries=9",
+        "shape=square, width=3, height=1",
+        'shape=box, width=3, height=2, fixedsize=true, label="' + "wide " * 40 + '"',
+        'shape=box, margin="2,1", label=x',
+        'shape=box, margin="1.5", label=x',
+        'shape=ellipse, margin="2,1", label=x',
+        'shape=record, margin="1,1", label="{a|b}|{c|d}"',
+        'shape=none, label=<<table width="400" height="300"><tr><td>a</td></tr></table>>',
+        f"shape=none, label=<<table><tr>{cell(300, 99)}{cell(99, 200)}</tr>"
+        f"<tr>{cell(99, 200)}{cell(200, 99)}</tr></table>>",
+    ]
+    problem = read("graph {" + "".join(f"n{k} [{own}]\n" for k, own in enumerate(nodes)) + "}")
+    measured = diagram_of(problem).sizes
+    monkeypatch.setenv("PATH", "")
+    ratios = diagram_of(problem).sizes / measured
+    np.testing.assert_array_less(0.99, ratios)
+    np.testing.assert_array_less(ratios, 1.15)
+
+
+@pytest.mark.parametrize("label", [r'"\N, a long label\n"', "<<b>a</b> &amp; b, a long label>"])
+@pytest.mark.usefixtures("without_graphviz")
+def test_an_estimate_counts_only_the_letters_that_are_shown(read, label):
+    text = f'graph {{ "a & b" [label={label}]; plain [label="a & b, a long label"] }}'
+    first, second = diagram_of(read(text)).sizes
+    assert first == pytest.approx(second)
+
+
+@pytest.mark.parametrize("is_estimated", [False, True])
+def test_a_cluster_inherits_the_title_that_was_set_before_it(read, monkeypatch, is_estimated):
+    if is_estimated:
+        monkeypatch.setenv("PATH", "")
+    problem = read("""graph {
+        subgraph cluster_a { a }
+        label="a title"; labelloc=b
+        subgraph cluster_b { subgraph plain { label="a far longer text that is not drawn"; b } }
+        subgraph cluster_c { label="a title"; clusterless }
+    }""")
+    first, second, third = diagram_of(problem).clusters
+    assert not first.title.any() and not first.is_title_below
+    assert second.title.all() and second.is_title_below
+    assert second.title.tolist() == third.title.tolist()
 
 
 @pytest.mark.filterwarnings("ignore::stressmap.Note")
