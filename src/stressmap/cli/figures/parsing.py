@@ -6,16 +6,16 @@ from contextlib import suppress
 from typing import Any
 
 from ...columns.choosing import parts_of
-from ...errors import InputError
+from ...errors import InputError, one_of
 from ...problem import Problem
 from ...style.options import StyleOptions
 
 UNITS_PER_INCH = {"": 1, "in": 1, "cm": 2.54, "mm": 25.4}
 LEGENDS: dict[str, bool | str] = {
     "beside": True,
-    "true": True,
     "map": "map",
     "none": False,
+    "true": True,
     "false": False,
 }
 _FIGSIZE = re.compile(r"([0-9.]+) *[x,\u00d7 ] *([0-9.]+) *(in|cm|mm|)")
@@ -52,9 +52,7 @@ def figsize_in_inches(text: str | None) -> tuple[float, float] | None:
 
 def _legend(flags: dict[str, Any]) -> bool | str:
     word = "none" if flags.get("no_legend") else (flags.get("legend") or "beside").lower()
-    if word not in LEGENDS:
-        raise InputError(f"--legend is {word!r}; choose beside, map or none")
-    return LEGENDS[word]
+    return LEGENDS[one_of("--legend", word, LEGENDS)]
 
 
 def _axes(text: str) -> tuple[int, ...]:
