@@ -95,6 +95,44 @@ def test_more_roles(file, text, flags, line):
     assert line in inspect(file(text), *flags)[1]
 
 
+@pytest.mark.parametrize(
+    ("flags", "lines"),
+    [
+        (
+            ["--strength", "n"],
+            [
+                "'n' whole numbers the edges' strengths",
+                "'dx' whole numbers an attribute of the edges",
+            ],
+        ),
+        (
+            ["--kind", "distances", "--value", "km"],
+            ["'n' whole numbers not used --value n uses it", "'road' text not used"],
+        ),
+    ],
+)
+def test_a_flag_is_offered_only_for_a_column_that_it_could_use(file, flags, lines):
+    text = "from,to,km,n,dx,road\na,b,3,1,-1,A1\nb,c,4,2,1,A2\na,c,5,2,0,A3\n"
+    assert set(lines) <= set(inspect(file(text), *flags)[1])
+
+
+def test_a_wide_table_gets_a_line_for_each_run_of_like_columns_and_they_line_up(file):
+    header = ["name", *(f"f{k}" for k in range(22)), "mixed", "empty"]
+    rows = [header, ["a", *["1.5"] * 22, "1", ""], ["b", *["2"] * 21, "", "x", ""]]
+    rows.append(["c", *["4"] * 22, "y", ""])
+    path = file("\n".join(map(",".join, rows)))
+    shown = run("inspect", path, "--missing", "pairwise", "--exclude", "mixed").stdout.splitlines()
+    columns = [line for line in shown if line.startswith("  ")]
+    start = columns[0].index("text")
+    assert [line[start:].split("  ")[0] for line in columns] == [
+        "text",
+        "numbers",
+        "numbers and text",
+        "gaps",
+    ]
+    assert columns[1].startswith("  'f0' to 'f21' (22)")
+
+
 def test_a_refused_file_is_described_as_far_as_it_was_read():
     status, shown = inspect(HARD / "assay_stars.csv")
     assert status == 2 and "'serumB' numbers, 1 text such as '*'" in shown
