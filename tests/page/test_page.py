@@ -1,8 +1,5 @@
 """What the interactive map's file holds."""
 
-import base64
-import json
-import re
 from pathlib import Path
 
 import networkx as nx
@@ -10,6 +7,7 @@ import numpy as np
 import pytest
 from helpers import cloud
 from numpy.testing import assert_allclose
+from page_data import content, data_of
 from scipy.spatial.distance import cdist
 from typer.testing import CliRunner
 
@@ -19,22 +17,6 @@ from stressmap.page import document, notebook, notebook_html, render_page
 from stressmap.page.content import nearest_items
 from stressmap.style.options import StyleOptions
 from stressmap.style.palettes import OKABE_ITO
-
-
-def unpacked(record):
-    if "base64" not in record:
-        return record
-    return np.frombuffer(base64.b64decode(record["base64"]), record["type"])
-
-
-def data_of(text):
-    """With the first step's entries among those of the whole page."""
-    data = json.loads(re.search(r'application/json">(.*?)</script>', text)[1], object_hook=unpacked)
-    return data | data["steps"][0]
-
-
-def content(result, **options):
-    return data_of(render_page(result, "map", StyleOptions(**options)))
 
 
 def test_the_command_writes_the_same_page_every_time(file):
