@@ -1,0 +1,136 @@
+"""Which place a label takes among marks, lines and other labels."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from pictures import close_figures, leaders, texts_of  # noqa: F401
+
+import stressmap as sm
+from stressmap.drawing.labelling.room import Room
+
+CENTRE = np.array((100.0, 100.0))
+HALF = np.array((12.0, 4.0))
+RADIUS = 3
+
+
+@pytest.fixture
+def room():
+    room = Room(2 * CENTRE)
+    room.add_marks(CENTRE[None], RADIUS)
+    return room
+
+
+def side_of(spot):
+    return np.sign(spot.shift.round(6)).tolist()
+
+
+def boxes_of(ax):
+    return {text.get_text(): text.get_window_extent() for text in ax.texts}
+
+
+def test_a_label_stands_just_above_its_mark_and_the_next_one_elsewhere(room):
+    first, second = (room.take(CENTRE, RADIUS, HALF, reach=82) for _ in range(2))
+    assert side_of(first) == [0, 1] and 0 < first.shift[1] - HALF[1] - RADIUS < 2
+    assert first.leader is second.leader is None
+    assert (abs(first.shift - second.shift) >= 2 * HALF).any()
+
+
+@pytest.mark.parametrize("way", [(1, 0), (-1, 0), (0, -1)])
+def test_a_label_takes_the_side_that_is_asked_for(room, way):
+    assert side_of(room.take(CENTRE, RADIUS, HALF, toward=np.array(way))) == list(way)
+
+
+@pytest.mark.parametrize("obstacle", ["mark", "line", "barrier"])
+def test_a_label_moves_to_the_right_of_its_mark_if_something_is_above(room, obstacle):
+    start, end = CENTRE + np.array([(-30, 10), (5, 10)])
+    if obstacle == "mark":
+        room.add_marks(np.array([CENTRE + np.array((-5, 15))]), 2)
+    elif obstacle == "line":
+        room.add_lines(start[None], end[None], np.ones(1))
+    else:
+        room.add_barrier(start, end)
+    assert side_of(room.take(CENTRE, RADIUS, HALF)) == [1, 0]
+
+
+def test_of_two_lines_a_label_covers_the_thinner(room):
+    starts = np.array([(20.0, 30), (120, 30)])
+    room.add_lines(starts, starts + np.array([(24, 0), (70, 0)]), np.array([1, 0.2]))
+    places = np.array([CENTRE, (32, 30), (150, 30), (199, 30)])
+    assert [room.take_one_of(places, HALF) for _ in range(3)] == [2, 1, None]
+
+
+def test_a_leader_line_finds_the_gap_in_a_ring_of_marks(room):
+    angles = np.radians(np.arange(240, 540, 15))  # open from 165 to 240 degrees
+    room.add_marks(CENTRE + 10 * np.column_stack((np.cos(angles), np.sin(angles))), 1.5)
+    assert room.take(CENTRE, RADIUS, HALF) is None
+    spot = room.take(CENTRE, RADIUS, HALF, reach=82)
+    start, tip = spot.leader
+    assert np.hypot(*start) == pytest.approx(RADIUS)
+    assert 165 < np.degrees(np.arctan2(tip[1], tip[0])) % 360 < 240
+    assert (abs(tip - spot.shift) / HALF).max() == pytest.approx(1), "it ends at the label"
+    assert not room.is_free(CENTRE + (start + tip) / 2, np.ones(2)), "and no label may cover it"
+
+
+def test_the_labels_of_a_line_stay_below_it_even_if_they_need_leaders(room):
+    spots = [room.take(CENTRE, RADIUS, HALF[::-1], reach=82, only_below=True) for _ in range(3)]
+    assert all(spot.shift[1] < -HALF[0] for spot in spots)
+
+
+def test_a_label_is_written_on_a_node_that_holds_it_in_a_colour_that_shows():
+    names = ["dark", "pale", "too long for its node, by far"]
+    result = sm.from_coords(nx.empty_graph(names), [(0, 0), (1, 0), (0.5, 1)])
+    ax = sm.plot(result, size=6, color=["navy", "yellow", "navy"], legend=False)
+    boxes = boxes_of(ax)
+    centres = dict(zip(names, ax.transData.transform(result.coords), strict=True))
+    assert [boxes[name].contains(*centres[name]) for name in names] == [True, True, False]
+    assert [text.get_text() for text in ax.texts if text.get_color() == "white"] == ["dark"]
+    assert len({text.get_fontsize() for text in ax.texts}) == 1
+
+
+def test_a_label_hides_the_edges_under_it_but_no_outlines_fill():
+    def backings(ax):
+        found = ax.findobj(lambda artist: artist.get_gid() == "backings")
+        return [path for marks in found for path in marks.get_paths()]
+
+    result = sm.from_coords(nx.path_graph(["first", "second", "third"]), np.eye(3)[:, :2])
+    assert len(backings(sm.plot(result))) == 3
+    assert not backings(sm.plot(result, edge_width=0))
+    assert not backings(sm.plot(result, groups=list("aaa")))
+
+
+def test_an_edges_label_keeps_off_the_boxes_of_nodes():
+    result = sm.from_coords(nx.path_graph("ab"), [(0, 0), (10, 0)])
+    ax = sm.plot(sm.remove_overlaps(result, [(12, 1), (1, 1)]), edge_labels=["road"])
+    label = boxes_of(ax)["road"]
+    nodes = [path.get_extents(ax.transData) for path in ax.collections[-1].get_paths()]
+    assert label.count_overlaps(nodes) == 0
+
+
+def test_an_arrows_name_stands_beyond_its_tip():
+    places = 50 + np.array([(-2, -2), (2, -2), (2, 2), (-2, 2)])
+    ways = {"west": (-1, 0), "south": (0, -1), "east": (1, 0)}
+    attributes = {name: places @ way + 0.5 for name, way in ways.items()}
+    result = sm.from_coords(sm.Problem.from_points(places, attributes=attributes), places)
+    ax = sm.plot(result, vectors=list(ways), labels=False, color=False)
+    for text in (text for text in ax.texts if text.get_text() in ways):
+        shift = text.get_window_extent().get_points().mean(axis=0)
+        shift -= ax.transData.transform(text.get_position())
+        assert_allclose(shift / np.hypot(*shift), ways.pop(text.get_text()), atol=0.01)
+    assert not ways
+
+
+def test_each_ring_is_in_view_and_named_at_its_top():
+    result = sm.layout(nx.path_graph("abc"), constraints=sm.Radial(center="a"), effort="fast")
+    ax = sm.plot(result, labels=False)
+    centre = result.coords[0]
+    assert_allclose(
+        [(*ring.center, ring.radius) for ring in ax.patches],
+        [(*centre, 1), (*centre, 2)],
+        atol=1e-6,
+    )
+    assert ax.viewLim.contains(*centre - 2) and ax.viewLim.contains(*centre + 2)
+    assert texts_of(ax) == ["1", "2"]
+    assert_allclose(
+        [text.get_position() - centre for text in ax.texts], [(0, 1), (0, 2)], atol=1e-6
+    )
