@@ -107,6 +107,7 @@ def test_a_3d_graph_has_no_axes():
 
 
 def test_ellipses_have_the_areas_of_vegans_ordiellipse(shared):
+    """The areas at 95% are those in shared/statistics/README.md."""
     sites = pd.read_csv(shared / "statistics/dune-metaMDS-sites.csv", index_col=0)
     management = pd.read_csv(shared / "files/dune-environment.csv", index_col=0)["Management"]
     points = sites[management == "BF"].to_numpy()

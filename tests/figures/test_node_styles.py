@@ -94,7 +94,8 @@ def test_communities_are_networkxs_with_the_strengths(novel):
     graph = nx.les_miserables_graph()
     codes = styled(novel, color="community").nodes.colors.classes.codes
     parts = [set(np.array(novel.labels)[codes == code]) for code in range(codes.max() + 1)]
-    assert nx.community.modularity(graph, parts) > 0.56  # the best known is 0.567
+    # networkx's own Louvain method reaches 0.565 or more.
+    assert nx.community.modularity(graph, parts) > 0.56
     assert list(map(len, parts)) == sorted(map(len, parts), reverse=True)
     again = sm.layout(sm.Problem.from_graph(graph, strength="weight"), seed=5)
     assert styled(again, groups="community").nodes.colors.classes.codes.tolist() == codes.tolist()
