@@ -178,11 +178,11 @@ def test_version_and_help_import_nothing_heavy():
 
 def test_only_the_first_demo_says_that_it_compiles(tmp_path):
     options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}
-    for count, flags in ((1, ["-o", "first.csv"]), (0, ["-o", "later.csv"]), (0, [])):
+    for count, flags in (1, ["-o", "first.csv"]), (0, ["-o", "later.csv", "-o", "later.png"]):
         done = subprocess.run([*COMMAND, "demo", *flags], capture_output=True, text=True, **options)
         assert done.returncode == 0 and done.stderr.count("compiling") == count
     assert (tmp_path / "first.csv").read_text() == (tmp_path / "later.csv").read_text()
-    assert (tmp_path / "stressmap-demo.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "later.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_after_compile_ordinary_jobs_compile_nothing(tmp_path):
@@ -192,10 +192,15 @@ def test_after_compile_ordinary_jobs_compile_nothing(tmp_path):
     nx.write_edgelist(nx.les_miserables_graph(), tmp_path / "small.txt", data=["weight"])
     nx.write_edgelist(nx.barabasi_albert_graph(1200, 2, seed=0), tmp_path / "large.txt", data=False)
     np.savetxt(tmp_path / "points.csv", np.random.default_rng(0).random((900, 7)), delimiter=",")
-    for flags in ("small.txt", "small.txt --strength 3", "large.txt --dim 3", "points.csv"):
-        command = [*COMMAND, *flags.split()]
-        done = subprocess.run(command, capture_output=True, text=True, **options)
-        assert done.returncode == 0 and "compiling" not in done.stderr, flags
+    jobs = "small.txt", "small.txt --strength 3", "large.txt --dim 3", "points.csv"
+    script = (
+        "import sys; from stressmap.cli.app import app\n"
+        "for job in sys.argv[1:]: app(job.split(), standalone_mode=False)"
+    )
+    command = [sys.executable, "-c", script, *jobs]
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0 and "compiling" not in done.stderr, done.stderr
+    assert done.stdout.count("label,x,y") == len(jobs)
 
 
 def test_it_works_where_no_cache_can_be_written(file):

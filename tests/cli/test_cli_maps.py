@@ -116,6 +116,6 @@ def test_no_overlap_reports_its_cost():
     ],
 )
 def test_refusals(line, message):
-    ok("layout sites.csv -o map.json -o map.csv")
+    ok("layout sites.csv --method lbfgs -o map.json -o map.csv")
     done = run(*line.split())
     assert done.exit_code == 2 and message in done.stderr

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import signal
 from pathlib import Path
 
@@ -83,6 +84,15 @@ def test_each_of_the_vectors_is_fitted_and_reported(keywords):
     assert "'Reach' as a number: r2 1.0000" in said and "'team' as classes: r2 0.5000" in said
 
 
+def test_top_adds_the_most_abundant_features_to_the_other_vectors(keywords, file):
+    file("id,rare,common,usual\na,1,9,3\nb,0,8,4\nc,0,9,5\nd,1,7,1\n", "counts.csv")
+    done = layout("--features counts.csv --top 2 --vectors Reach --json -o map.png")
+    assert sorted(map(list, keywords["vectors"])) == [["Reach"], ["common", "usual"]]
+    assert list(json.loads(done.stdout)["fits"]) == ["Reach"]
+    layout("--features counts.csv -o map.png")
+    assert [len(part) for part in keywords["vectors"]] == [3]
+
+
 @pytest.mark.parametrize("text", ["2x1", " 2 X 1 IN", "5.08,2.54cm", "50.8\u00d725.4 mm"])
 def test_a_figsize_in_any_units(text):
     assert figsize_in_inches(text) == pytest.approx((2, 1))
@@ -114,6 +124,9 @@ def test_a_flag_becomes_its_constraint(flags, saved):
         ("--legend left", "--legend is 'left'; choose from 'beside', 'map', 'none'"),
         ("--axes x,y", "give numbers from 1"),
         ("--figsize 1.2.3x4", "such as 3.5x3"),
+        ("--dpi 5", "at least 20"),
+        ("--figsize 800x600", "in inches"),
+        ("--top 3", "table"),
         ("--margin 1", "only with --keep-together"),
         ("--radii reach --align square.csv", "would undo the constraints"),
         ("--rings-by reach --align square.csv", "would undo the constraints"),
@@ -135,6 +148,21 @@ def test_only_the_flags_on_overlaps_move_nodes_apart():
     reaches = np.array([1, 2, 3, 2])
     needed = pdist(reaches[:, None], lambda first, second: (first[0] + second[0]) / 2)
     assert (pdist(coords_of(layout("--node-size reach"))) >= needed).all()
+
+
+def test_a_node_size_overrules_the_size_of_the_style():
+    assert pdist(coords_of(layout("--node-size 5 --size 1"))).min() >= 5
+
+
+def test_align_turns_and_shifts_the_map_onto_the_other(file):
+    file("label,x,y\na,10,0\nb,11,0\nc,11,1\nd,10,1\n", "far.csv")
+    aligned = coords_of(layout("--align far.csv"))
+    assert_allclose(aligned, [(10, 0), (11, 0), (11, 1), (10, 1)], atol=0.05)
+
+
+def test_the_robust_fit_is_reported_in_words():
+    said = layout("--loss robust").stderr
+    assert "the robust fit set no pair aside" in said and "kept_stress" not in said
 
 
 def test_the_lower_bound_comes_only_on_request():
@@ -184,7 +212,7 @@ def test_the_demo_is_a_sierpinski_triangle_in_three_equal_branches():
 )
 def test_the_demo_is_coloured_by_branch_unless_told_otherwise(keywords, monkeypatch, flags, color):
     monkeypatch.setattr("stressmap.cli.demo.sierpinski_graph", lambda: sierpinski_graph(depth=1))
-    command(f"demo {flags}")
+    assert "wrote stressmap-demo.png" in command(f"demo {flags}").stderr
     assert keywords["color"] == color
 
 
@@ -210,6 +238,14 @@ def test_a_series_reports_the_pairs_that_each_step_sets_aside():
     done = command("series clean.csv wrong.csv --loss robust --effort fast")
     assert "at 'wrong', the robust fit set aside 1 of 66 pairs" in done.stderr
     assert "at 'clean'" not in done.stderr and len(done.stdout.splitlines()) == 1 + 2 * 12
+
+
+def test_a_series_is_summed_up_by_its_largest_step_its_stresses_and_its_movement(file):
+    file("a,b\nb,c\n", "path.csv")
+    said = command("series path.csv edges.csv --effort fast --stability 0").stderr
+    assert "the largest is 'edges':\ngraph, 4 nodes" in said and "from step to step" in said
+    low, high = map(float, re.search(r"stress (\S+) to (\S+);", said).groups())
+    assert low < 1e-3 and high == pytest.approx(sm.layout(nx.cycle_graph(4)).stress, abs=1e-3)
 
 
 def test_a_series_refuses_too_many_panels_before_solving_but_not_a_table(monkeypatch):

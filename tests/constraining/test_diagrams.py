@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import sys
 import warnings
 from pathlib import Path
 
@@ -51,6 +50,11 @@ def as_dot(folder):
         return (folder / "out.gv").read_text("utf-8")
 
     return as_dot
+
+
+@pytest.fixture(scope="module")
+def clustered(read):
+    return sm.layout(read(TWO), constraints=CLUSTERS)
 
 
 @pytest.fixture
@@ -121,6 +125,19 @@ def test_without_edges_on_the_map_the_scale_follows_the_inputs_lengths(file):
     assert scale(5) == pytest.approx(scale(1) / 5)
 
 
+def test_a_crowd_gets_more_room_than_a_chain_in_any_units(file):
+    def scale(edges, length):
+        text = f"graph {{ edge [len={length}]; {edges} }}"
+        problem = sm.read(file(text, "in.gv"), length="len")
+        return diagram_of(problem).scale_for_problem(problem)
+
+    leaves = [f"n{leaf}" for leaf in range(100)]
+    star, chain = f"hub -- {{ {' '.join(leaves)} }}", " -- ".join(leaves)
+    assert scale(star, 1) > 2 * scale(chain, 1)
+    assert scale(star, 5) == pytest.approx(scale(star, 1) / 5)
+    assert scale(chain, 5) == pytest.approx(scale(chain, 1) / 5)
+
+
 def test_a_crowded_graph_gets_room(read, as_dot):
     leaves = " ".join(f"n{leaf}" for leaf in range(150))
     text = as_dot(sm.remove_overlaps(sm.layout(read(f"graph {{ hub -- {{ {leaves} }} }}"))))
@@ -137,7 +154,7 @@ def test_edges_leave_room_for_their_labels(read, as_dot):
 @pytest.mark.parametrize("axis", ["x", "y"])
 def test_the_flow_holds_among_clusters(read, as_dot, axis):
     problem = read(TWO)
-    result = sm.layout(problem, constraints=[CLUSTERS, sm.Flow(axis, gap=0.5)])
+    result = sm.layout(problem, constraints=[CLUSTERS, sm.Flow(axis, gap=0.5)], effort="fast")
     along = result.coords[:, 0] if axis == "x" else -result.coords[:, 1]
     tails, heads = problem.provenance.links.ends.T
     assert (along[heads] - along[tails]).min() > 0.5 - 1e-9
@@ -147,7 +164,7 @@ def test_the_flow_holds_among_clusters(read, as_dot, axis):
 def test_titles_lie_where_the_file_asks(read, as_dot):
     text = TWO.replace('"the first"', "A; labelloc=b; labeljust=l")
     text = text.replace('"the second"', "B; labeljust=r")
-    first, second = drawn(as_dot(sm.layout(read(text), constraints=CLUSTERS)))[1]
+    first, second = drawn(as_dot(sm.layout(read(text), constraints=CLUSTERS, effort="fast")))[1]
     assert (first["title"][0] - first["box"][0]).tolist() == pytest.approx([8, 4], abs=1)
     assert (second["box"][1] - second["title"][1]).tolist() == pytest.approx([8, 4], abs=1)
 
@@ -161,12 +178,13 @@ def test_a_long_title_widens_its_cluster_just_enough(read, as_dot):
 def test_a_node_of_two_clusters_stays_in_the_first(read, as_dot):
     problem = read("graph { subgraph cluster_a { a -- b } subgraph cluster_b { b -- c -- d } }")
     with pytest.warns(sm.Note, match="drawn in the first: 'b'"):
-        result = sm.layout(problem, constraints=CLUSTERS)
+        result = sm.layout(problem, constraints=CLUSTERS, effort="fast")
     assert faults(as_dot(result)) == {"outside": 1}
 
 
 def test_a_margin_parts_the_clusters_further(read):
-    places = sm.layout(read(TWO), constraints=sm.Groups("cluster", margin=6)).to_dict()
+    apart = sm.Groups("cluster", margin=6)
+    places = sm.layout(read(TWO), constraints=apart, effort="fast").to_dict()
     gaps = [abs(places[first] - places[second]).max() for first in "abc" for second in "def"]
     assert min(gaps) == pytest.approx(6)
 
@@ -189,20 +207,18 @@ def test_too_many_nodes_give_a_note(read, monkeypatch):
         sm.layout(read(TWO), constraints=CLUSTERS, effort="fast")
 
 
-def test_a_start_keeps_its_place(read):
-    first = sm.layout(read(TWO), constraints=CLUSTERS)
-    start = first.coords * [-1, 1] + 50
-    again = sm.layout(first.problem, constraints=CLUSTERS, init=start)
+def test_a_start_keeps_its_place(clustered):
+    start = clustered.coords * [-1, 1] + 50
+    again = sm.layout(clustered.problem, constraints=CLUSTERS, init=start)
     assert abs(again.coords - start).max() < 0.5
 
 
-def test_larger_sizes_and_styles_keep_it_clean(read, as_dot):
-    result = sm.layout(read(TWO), constraints=CLUSTERS)
-    apart = sm.remove_overlaps(result, (2, 2))
+def test_larger_sizes_and_styles_keep_it_clean(clustered, as_dot):
+    apart = sm.remove_overlaps(clustered, (2, 2))
     steps = abs(apart.coords[:, None] - apart.coords).max(axis=2)
     assert steps[np.triu_indices(7, 1)].min() > 2 - 1e-5
     assert faults(as_dot(apart)) == {}
-    assert faults(as_dot(result, size=4)) == {}
+    assert faults(as_dot(clustered, size=4)) == {}
 
 
 def test_graphviz_measures_the_nodes(read, as_dot):
@@ -247,6 +263,7 @@ def test_estimates_are_close_where_the_file_gives_the_size(read, monkeypatch):
         'shape=box, margin="1.5", label=x',
         'shape=ellipse, margin="2,1", label=x',
         'shape=record, margin="1,1", label="{a|b}|{c|d}"',
+        'shape=record, margin="1,1", label="{|}|{|}"',
         'shape=none, label=<<table width="400" height="300"><tr><td>a</td></tr></table>>',
         f"shape=none, label=<<table><tr>{cell(300, 99)}{cell(99, 200)}</tr>"
         f"<tr>{cell(99, 200)}{cell(200, 99)}</tr></table>>",
@@ -317,17 +334,17 @@ def test_shapes_and_hidden_edges_reach_graphviz(read, as_dot):
 def test_the_command_says_that_no_overlap_leaves_clusters_alone(read, folder):
     read(TWO)
     hint = "clusters may still overlap"
-    assert hint in run(folder / "in.gv", "--no-overlap").stderr
-    assert hint not in run(folder / "in.gv", "--no-overlap", "--keep-together", "cluster").stderr
+    words = folder / "in.gv", "--no-overlap", "--effort", "fast"
+    assert hint in run(*words).stderr
+    assert hint not in run(*words, "--keep-together", "cluster").stderr
 
 
-def test_the_command_pipes_into_neato(read, folder):
-    result = sm.layout(read(TWO), constraints=CLUSTERS)
-    turned = result.coords @ np.array([[1, 1], [-1, 1]])
+def test_the_command_pipes_into_neato(read, folder, clustered):
+    read(TWO)
+    turned = clustered.coords @ np.array([[1, 1], [-1, 1]])
     np.save(folder / "turned.npy", turned)
-    command = [sys.executable, "-m", "stressmap", folder / "in.gv", "--keep-together", "cluster"]
-    command += ["--align", folder / "turned.npy", "--to", "dot"]
-    text = subprocess.run(command, capture_output=True, check=True, text=True).stdout
+    flags = ["--keep-together", "cluster", "--align", folder / "turned.npy", "--effort", "fast"]
+    text = run(folder / "in.gv", *flags, "--to", "dot").stdout
     assert len(drawn(text)[1]) == 2
     assert faults(text) == {}
 
