@@ -116,6 +116,13 @@ def test_a_flag_is_offered_only_for_a_column_that_it_could_use(file, flags, line
     assert set(lines) <= set(inspect(file(text), *flags)[1])
 
 
+def test_a_doubtful_feature_is_listed_with_the_doubt(file):
+    path = file("a,b,cluster\n1.5,2,1\n2.5,1,2\n4,3,1\n")
+    _, shown = inspect(path, "--columns", "a,cluster")
+    assert "3 rows of 3 columns:" in shown
+    assert any("a feature, though it is named as a class" in line for line in shown)
+
+
 def test_a_wide_table_gets_a_line_for_each_run_of_like_columns_and_they_line_up(file):
     header = ["name", *(f"f{k}" for k in range(22)), "mixed", "empty"]
     rows = [header, ["a", *["1.5"] * 22, "1", ""], ["b", *["2"] * 21, "", "x", ""]]

@@ -1,11 +1,12 @@
 """What `score`, `diagnose` and `draw` make of a saved map."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import run
+from helpers import cloud, run
 from numpy.testing import assert_allclose
 
 import stressmap as sm
@@ -65,6 +66,13 @@ def test_diagnose_rescales_and_tries_dimensions_on_request():
     assert facts["energy"] == pytest.approx(0) and list(facts["stress_by_dimension"]) == ["1", "2"]
 
 
+def test_a_perfect_map_is_called_trustworthy():
+    points = cloud(30, 2)
+    np.save("points.npy", points)
+    np.save("map.npy", points)
+    assert "trustworthiness 1.0000, 100% of" in output("diagnose points.npy map.npy")
+
+
 def test_a_diagnosis_goes_to_standard_error_if_its_table_takes_standard_output():
     done = run("diagnose", "path.csv", "long.csv", "-o", "-", "-o", "each.tsv")
     assert done.stdout == "label,energy\na,0.125\nb,0.5\nc,0.625\n"
@@ -94,6 +102,14 @@ def test_a_map_is_reproduced_if_it_has_all_the_nodes_and_the_saved_stress():
     assert not is_reproduced(result, stored(result, labels=[*"abcd"], coords=[[0], [1], [3], [4]]))
     assert is_reproduced(result, stored(result, stress=None))
     assert is_reproduced(result, stored(result, stress=0.9, estimated=True))
+
+
+def test_how_a_map_was_made_and_scored_comes_back():
+    given = sm.from_coords(PATH, [[0], [1], [3]])
+    assert reopened(given).settings == given.settings and not reopened(given, settings={}).settings
+    assert reopened(replace(given, clusters=0.5)).clusters == 0.5
+    again = reopened(given, scaling="ordinal", ties="secondary").problem
+    assert (again.scaling, again.ties) == ("ordinal", "secondary")
 
 
 def test_eigenvalues_are_kept_only_while_they_are_those_of_the_axes():

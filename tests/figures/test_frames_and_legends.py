@@ -23,6 +23,19 @@ SQUARE = sm.from_coords(nx.cycle_graph("abcd"), [(10, 20), (11, 20), (11, 21), (
 RED = to_rgba("red")
 
 
+@pytest.fixture
+def rendered(tmp_path, monkeypatch):
+    """The axes that `sm.write` would save."""
+    figures = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
+
+    def rendered(result, **options):
+        sm.write(result, tmp_path / "map.png", dpi=72, **options)
+        return figures[-1].axes[0]
+
+    return rendered
+
+
 def list_of(count):
     return Legend("list", [Entry(f"class {k}", "disc", RED) for k in range(count)])
 
@@ -108,6 +121,33 @@ def test_a_title_is_not_broken_to_the_width_of_a_thin_map():
     assert sm.plot(tall, title=title).get_title() == title
 
 
+def test_a_title_stays_in_a_figure_whose_legend_pushes_the_map_aside(rendered):
+    classes = ["a class with a long name", "b"] * 2
+    ax = rendered(SQUARE, color=classes, title="a long title " * 7, figsize=(5, 2.5))
+    assert holds(ax.figure.bbox, ax.title.get_window_extent())
+
+
+@pytest.mark.parametrize(("figsize", "is_below"), [((4, 2), False), ((2, 4), True)])
+def test_legends_go_where_they_leave_the_map_larger(rendered, figsize, is_below):
+    ax = rendered(SQUARE, color=[0.5, 1, 2, 3], figsize=figsize)
+    (bar,) = ax.child_axes
+    assert (bar.bbox.y1 < ax.bbox.y0) == is_below
+    assert (bar.get_xlim() if is_below else bar.get_ylim()) == (0.5, 3)
+    assert ax.bbox.size.max() > 1.2 * ax.bbox.size.min(), "the frame fills the figure"
+
+
+def test_without_a_figsize_the_map_keeps_7_inches_and_the_legends_are_added(rendered):
+    ax = rendered(SQUARE, color=list("xxyy"))
+    assert_allclose(ax.bbox.size / ax.figure.dpi, (7, 7), atol=0.02)
+    assert ax.get_legend().get_window_extent().x0 > ax.bbox.x1
+
+
+def test_only_a_map_of_items_has_axes_and_a_picture_says_if_it_leaves_some_out():
+    assert not sm.plot(SQUARE).axison
+    ax = sm.plot(sm.from_coords(sm.Problem.from_points(np.eye(4)), np.eye(4)), labels=False)
+    assert ax.axison and ax.texts[0].get_text().endswith("first 2 of 4 axes")
+
+
 def test_the_users_own_title_stays():
     ax = Figure().add_subplot(title="mine")
     assert sm.plot(SQUARE, ax).get_title() == "mine"
@@ -169,8 +209,11 @@ def test_for_eps_each_mark_gets_the_colour_that_it_has_over_white():
     ax = Figure().add_subplot()
     (line,) = ax.plot([0, 1], color=(1, 0, 0, 0.5))
     dots = ax.scatter([0], [0], color="red", alpha=0.5)
-    strong, faint = (ax.fill([0, 1, 1], [0, 0, 1], "red", alpha=alpha)[0] for alpha in (0.5, 0.1))
+    strong, faint = (
+        ax.fill([0, 1, 1], [0, 0, 1], color="red", alpha=alpha)[0] for alpha in (0.5, 0.1)
+    )
     rendering.make_opaque(ax.figure)
     colors = [line.get_color(), dots.get_facecolor()[0], strong.get_facecolor()]
     assert_allclose(colors, [(1, 0.5, 0.5, 1)] * 3)
+    assert_allclose(strong.get_edgecolor(), (1, 0.5, 0.5, 1))
     assert faint.get_facecolor()[3] == 0, "solid, it would hide what is under it"

@@ -134,3 +134,34 @@ def test_each_ring_is_in_view_and_named_at_its_top():
     assert_allclose(
         [text.get_position() - centre for text in ax.texts], [(0, 1), (0, 2)], atol=1e-6
     )
+
+
+def test_a_leader_runs_from_a_crowded_node_to_its_label():
+    angles = np.linspace(0, 2 * np.pi, 30, endpoint=False)
+    ring = 0.03 * np.column_stack((np.cos(angles), np.sin(angles)))
+    result = sm.from_coords(nx.empty_graph(33), [(0, 0), (0.5, 0.5), (-0.5, -0.5), *ring])
+    ax = sm.plot(result, labels={0: "crowded"})
+    ((start, tip),) = leaders(ax)
+    assert np.hypot(*start - ax.transData.transform((0, 0))) < 10
+    assert boxes_of(ax)["crowded"].padded(4).contains(*tip)
+
+
+def test_in_a_graph_a_larger_node_has_a_larger_label():
+    names = [f"too long to stand on node {k}" for k in range(3)]
+    ax = sm.plot(sm.from_coords(nx.path_graph(names), np.eye(3)[:, :2]), size=[1, 1, 4])
+    sizes = {text.get_text(): text.get_fontsize() for text in ax.texts}
+    assert sizes[names[0]] == sizes[names[1]] < sizes[names[2]]
+
+
+def test_a_hull_without_a_legend_is_named_above_its_top():
+    result = sm.from_coords(nx.empty_graph(4), [(0, 0), (2, 0), (1, 2), (5, 5)])
+    ax = sm.plot(result, groups=["hull"] * 3 + [None], color=[0.5, 1, 2, 3], labels=False)
+    assert boxes_of(ax)["hull"].y0 > ax.patches[0].get_window_extent().y1 - 2
+
+
+def test_a_box_or_a_barrier_takes_all_the_room_that_it_covers(room):
+    speck = np.full(2, 0.01)
+    room.add_box(np.array((30.5, 30.5)), HALF)
+    assert not any(room.is_free(30.5 + HALF * sign, speck) for sign in (-1, 1))
+    room.add_barrier(np.array((150.0, 20)), np.array((150.0, 80)))
+    assert not any(room.is_free(np.array((150, y)), speck) for y in range(20, 81))

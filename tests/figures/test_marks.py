@@ -60,6 +60,36 @@ def test_a_head_lies_between_the_nodes_and_its_line_ends_in_it(gap):
     assert_allclose((left + right) / 2, (left[0], tip[1]))
 
 
+@pytest.mark.parametrize(
+    ("step", "size", "has_heads"), [(0.06, 1, True), (0.06, 3, False), (0.025, 1, False)]
+)
+def test_by_default_there_are_heads_only_if_they_fit_between_the_nodes(step, size, has_heads):
+    graph = nx.DiGraph({"a": ["b"], "far": []})
+    ax = plotted(graph, [(50, 50), (51, 50), (50 + step, 50)], size=size)
+    assert len(ax.collections) == 2 + has_heads
+
+
+def test_by_default_there_are_no_heads_if_they_would_cover_the_map():
+    ax = Figure(figsize=(1, 1)).add_subplot()
+    sm.plot(sm.from_coords(nx.complete_graph(50, nx.DiGraph), cloud(50, 2)), ax, labels=False)
+    assert len(ax.collections) == 2
+
+
+def test_edges_fade_with_their_total_length_wherever_the_map_lies():
+    def opacity(n, shift=0):
+        lines = plotted(nx.complete_graph(n), cloud(n, 2) + shift).collections[0]
+        return lines.get_colors()[0, 3]
+
+    assert opacity(4) > opacity(60) > 0.2
+    assert opacity(60, shift=1000) == pytest.approx(opacity(60))
+
+
+def test_a_loop_on_a_small_map_is_in_view():
+    ax = Figure(figsize=(2, 2)).add_subplot()
+    sm.plot(sm.from_coords(nx.MultiGraph(["ab", "aa", "aa", "aa"]), np.eye(2)), ax, labels=False)
+    assert all(ax.viewLim.contains(*point) for line in lines_of(ax) for point in line)
+
+
 def test_among_many_edges_the_heads_are_stronger_and_the_lines_fainter():
     graph = nx.complete_graph(40, nx.DiGraph)
     plain = plotted(graph, cloud(40, 2), arrows=False).collections[0].get_colors()[0, 3]
@@ -128,3 +158,19 @@ def test_a_hull_clears_its_nodes():
     radius = np.sqrt(ax.collections[-1].get_sizes()[0]) / 2
     gaps = cdist(in_points(ax, ax.patches[0].get_xy()), in_points(ax, places)).min(axis=1)
     assert (radius < gaps).all() and (gaps < radius + 6).all()
+
+
+def test_every_mark_and_text_is_smaller_on_a_smaller_map():
+    def measures(inches):
+        ax = Figure(figsize=(inches, inches)).add_subplot()
+        sm.plot(result, ax, groups="team", vectors=["height", "team", {"moss": (0.2, 0.1)}])
+        areas = [marks.get_sizes()[0] for marks in ax.collections[1:]]
+        widths = [own.get_linewidths()[0] for own in ax.collections[:1]]
+        widths += [patch.get_linewidth() for patch in ax.patches]
+        return np.array([*areas, *widths, *(text.get_fontsize() for text in ax.texts)])
+
+    attributes = {"team": list("xxxyyy"), "height": cloud(6, 1)[:, 0]}
+    result = sm.from_coords(
+        sm.Problem.from_graph(nx.path_graph(6), attributes=attributes), cloud(6, 2)
+    )
+    assert (measures(5) < measures(9)).all()

@@ -7,6 +7,7 @@ import os
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import redirect_stdout
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 from xml.etree import ElementTree
@@ -106,6 +107,12 @@ def test_json_has_only_the_facts_that_apply(tmp_path, problem, facts):
     optional |= {"constraints", "clusters", "loss", "outliers", "eigenvalues", "explained"}
     saved = as_json(sm.from_coords(problem, cloud(problem.n, 2)), tmp_path)
     assert {name: saved[name] for name in optional & saved.keys()} == facts
+
+
+def test_json_says_if_a_map_is_non_metric_or_shows_clusters(tmp_path):
+    result = sm.layout(sm.Problem.from_points(cloud(12)), scaling="ordinal", effort="fast")
+    saved = as_json(replace(result, clusters=0.5), tmp_path)
+    assert (saved["scaling"], saved["ties"], saved["clusters"]) == ("ordinal", "primary", 0.5)
 
 
 def test_json_keeps_integer_labels_as_numbers_and_all_others_as_text(tmp_path):

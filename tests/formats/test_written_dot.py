@@ -154,3 +154,9 @@ def test_a_repeated_edge_of_a_dot_file_keeps_the_look_of_the_edge_that_it_means(
     text = "graph { a -- b [key=1]; b -- c; b -- a [key=1] }"
     _, edges = drawn(sm.read(file(text, "in.gv")), edge_color=["red", "blue"])
     assert values(edges, "color") == ["#ff0000", "#0000ff"]
+
+
+def test_a_cluster_without_nodes_gets_no_box(file):
+    source = file("graph { subgraph cluster_empty {} subgraph cluster_full { a -- b } }", "in.gv")
+    sm.write(sm.layout(source), path := source.with_name("out.gv"))
+    assert path.read_text().count("bb=") == 1

@@ -65,13 +65,28 @@ def test_the_frame_of_a_line_holds_its_highest_arc(monkeypatch, most_marks):
     assert_allclose(data["unit"] * np.array(data["frame"]), [(-4, 0), (4, 3)])
 
 
+def test_only_an_ordination_in_3d_has_a_box_around_its_items():
+    points = cloud(6, 3) + 20
+    data = content(sm.from_coords(sm.Problem.from_points(points), points))
+    low, high = on_the_map(data, data["bounds"])
+    assert (low < points).all() and (points < high).all()
+    assert content(path_map(places=points[:4]))["bounds"] is None
+
+
+def test_indices_past_a_byte_survive():
+    result = sm.from_coords(nx.path_graph(300), np.arange(300)[:, None])
+    data = content(result, labels=False)
+    assert sorted(data["edges"].reshape(-1, 2).tolist()) == [[k, k + 1] for k in range(299)]
+    assert not len(data["nearest"]), "a graph's card lists its neighbours"
+
+
 def test_arrows_start_at_the_mean_and_centroids_are_named_by_their_variable():
     data = content(path_map(), color="team", vectors=["team", "height"])
     assert_allclose(on_the_map(data, data["origin"]), PLACES.mean(axis=0))
     markers = {own["name"]: (own["mark"], on_the_map(data, own["at"])) for own in data["markers"]}
     assert markers.keys() == {"height", "team: x", "team: y"} and markers["height"][0] == "arrow"
     assert_allclose(markers["team: y"][1], (104, 55))
-    assert content(path_map())["origin"] is None
+    assert len(data["origin"]) == 3 and content(path_map())["origin"] is None
 
 
 def test_a_ring_is_given_by_the_ends_of_its_axes():
@@ -160,6 +175,14 @@ def test_a_hidden_edge_comes_after_those_that_are_drawn(file):
     result = sm.layout(file("graph { a -- b [style=invis]; b -- c -- d }", "in.gv"))
     data = content(result)
     assert data["drawnEdges"] == 2 and data["edges"][-2:].tolist() == [0, 1]
+
+
+def test_a_large_map_keeps_the_order_and_the_shapes_that_its_sizes_need(monkeypatch):
+    monkeypatch.setattr("stressmap.page.looks.MOST_MOVING_SHAPES", 0)
+    plain = content(path_map())
+    assert plain["order"] is plain["shapeLegend"] is None and not plain["isShaped"]
+    assert sorted(content(path_map(), size="height")["order"]) == [0, 1, 2, 3]
+    assert content(sm.remove_overlaps(path_map(), 1))["isShaped"]
 
 
 def test_too_many_edges_lose_their_looks_and_their_legends(monkeypatch):
