@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, counted, listing, whole_number
+from ...errors import counted, listing, whole_number
 from ...formats.options import Options
 from ...problem import Problem
 from ...series.output.writing import check_series_output, write_series
@@ -44,15 +44,10 @@ def run_series(
     """`settings` are keywords of `layout_series`, and `flags` say how to read and to draw."""
     checked_stability(settings["stability"])
     dim = whole_number("dim", settings["dim"])
-    if flags.get("weights") is not None:
-        raise InputError(
-            "--weights could mean several things. Pass --strength if a larger edge value means "
-            "closer, or --length if it means farther"
-        )
+    reading = Options(**reading_flags(flags))
     sources = [name for source in sources for name in matching_files(source)]
     for path in paths:
         check_series_output(path, filter(None, [*sources, flags["nodes"], flags["pin"]]))
-    reading = Options(**reading_flags(flags))
     problems = read_series(sources, time, reading)
     problems = {name: directed_for_flow(flags, problem) for name, problem in problems.items()}
     largest = max(problems, key=lambda name: problems[name].n)
