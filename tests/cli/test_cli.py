@@ -316,4 +316,5 @@ def test_output_that_is_cut_short_is_an_error(file, tmp_path):
 def test_help_fits_on_a_screen_and_the_rest_comes_on_request(command):
     short = run(command, "--help").stdout
     assert len(short.splitlines()) <= 42 and "--color" in short and "--help-all" in short
+    assert f"stressmap {command} " in short.partition("Examples:")[2]
     assert "--palette" not in short and "--palette" in run(command, "--help-all").stdout

@@ -4,6 +4,8 @@ import io
 import json
 import re
 import signal
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -253,3 +255,25 @@ def test_a_series_refuses_too_many_panels_before_solving_but_not_a_table(monkeyp
     Path("later.csv").write_text(EDGES)
     assert "stability" not in command("series edges.csv later.csv -o map.png", status=2).stderr
     assert command("series edges.csv later.csv --effort fast -o map.csv").stdout == ""
+
+
+def test_a_series_refuses_the_ambiguous_flag_as_the_other_commands_do():
+    said = command("series edges.csv edges.csv --weights km", status=2).stderr
+    assert said == command("layout edges.csv --weights km", status=2).stderr
+
+
+def test_the_command_runs_off_the_main_thread():
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(layout, "").result().stdout == layout("").stdout
+
+
+def test_the_summary_has_the_neighbours_kept_and_says_what_auto_chose(monkeypatch):
+    def sparse(problem, **settings):
+        return replace(sm.layout(problem, **settings), method="sparse")
+
+    # Only a large problem would really give either.
+    monkeypatch.setattr(layout_command, "layout", sparse)
+    monkeypatch.setattr(layout_command, "neighbour_facts", lambda *_: {"kept_neighbours": 0.25})
+    assert json.loads(layout("--json --quiet").stdout)["kept_neighbours"] == 0.25
+    said = layout("").stderr
+    assert "only about 25%" in said and "auto chose sparse, 2-D" in said

@@ -91,6 +91,13 @@ def test_standard_input_is_read_as_the_map_was_made(file):
     assert json.loads(run("score", "-", "map.json", "--json", stdin=text).stdout)["stress"] < 1e-6
 
 
+def test_draw_scores_a_saved_map_by_another_scaling_on_request():
+    sm.write(sm.from_coords(sm.read("path.csv"), [[0], [1], [3]]), "map.json")
+    assert "scaling" not in json.loads(output("draw path.csv map.json --to json"))
+    facts = json.loads(output("draw path.csv map.json --scaling ordinal --to json"))
+    assert (facts["scaling"], facts["stress"]) == ("ordinal", pytest.approx(0))
+
+
 def test_ties_get_a_note_where_they_have_no_effect():
     assert "note: " in run("score", "path.csv", "long.csv", "--ties", "secondary").stderr
 

@@ -73,7 +73,8 @@ def test_legends_that_cannot_fit_get_a_note(club, tmp_path):
         ({"dpi": 1e200}, "at most 200,000,000 pixels"),
         ({"figsize": 3}, "a width and a height"),
         ({"figsize": (3, np.nan)}, "positive number"),
-        ({"figsize": (800, 600)}, "in inches"),
+        ({"figsize": (800, 6)}, "in inches"),
+        ({"figsize": (0.5, 6)}, "in inches"),
     ],
 )
 def test_bad_paper(club, tmp_path, paper, message):

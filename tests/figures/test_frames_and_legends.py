@@ -74,7 +74,7 @@ def test_legends_wrap_within_their_extent_and_report_their_depth(below):
     assert along.min() == pytest.approx(0, abs=0.5) and 95 < along.max() <= 190
     assert out.min() > 30 and out.max() == pytest.approx(depth, abs=0.5)
     bar = keys.artists[1].bbox
-    assert (bar.width > bar.height) == below
+    assert (bar.width > bar.height) == below and bar.size.min() > 4
 
 
 @pytest.mark.parametrize(("high", "has_fractions"), [(2, False), (2.5, True)])

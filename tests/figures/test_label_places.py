@@ -60,6 +60,23 @@ def test_of_two_lines_a_label_covers_the_thinner(room):
     assert [room.take_one_of(places, HALF) for _ in range(3)] == [2, 1, None]
 
 
+def test_each_of_many_lines_counts_along_its_whole_length(room):
+    starts = np.array([(10.0, 20), (10, 50), (10, 150)])
+    room.add_lines(starts, starts + np.array((60, 0)), np.ones(3))
+    on_lines = [(x, y) for x in (20, 60) for y in (20, 50, 150)]
+    for place in on_lines:
+        assert room.take_one_of(np.array([place, (place[0] + 100, place[1])]), HALF) == 1
+
+
+def test_a_leader_is_as_short_as_it_can_be_and_ends_away_from_other_marks(room):
+    corners = [(5, 5), (5, -5), (-5, 5), (-5, -5)]  # they leave no place beside the mark
+    room.add_marks(CENTRE + np.array([*corners, (38, 0), (0, 22)]), 1)
+    spot = room.take(CENTRE, RADIUS, HALF, reach=82)
+    assert np.hypot(*spot.leader[1]) < 20
+    gaps = abs(room.centres[-2:] - CENTRE - spot.shift) - HALF
+    assert (gaps.max(axis=1) > 4).all()
+
+
 def test_a_leader_line_finds_the_gap_in_a_ring_of_marks(room):
     angles = np.radians(np.arange(240, 540, 15))  # open from 165 to 240 degrees
     room.add_marks(CENTRE + 10 * np.column_stack((np.cos(angles), np.sin(angles))), 1.5)
@@ -105,6 +122,21 @@ def test_an_edges_label_keeps_off_the_boxes_of_nodes():
     label = boxes_of(ax)["road"]
     nodes = [path.get_extents(ax.transData) for path in ax.collections[-1].get_paths()]
     assert label.count_overlaps(nodes) == 0
+
+
+def test_an_edges_label_is_readable_but_smaller_than_a_nodes():
+    ax = sm.plot(sm.from_coords(nx.path_graph("ab"), np.eye(2)), edge_labels=["road"])
+    sizes = {text.get_text(): text.get_fontsize() for text in ax.texts}
+    assert 6 < sizes["road"] < sizes["a"]
+
+
+def test_no_label_covers_the_caption():
+    places = [(0, 0, 0, 0), (1, 1, 0, 0), (0.93, 1.04, 0, 0), (0, 1.06, 0, 0)]
+    problem = sm.Problem.from_points(places, labels=["a", "in the corner", "near the top", "d"])
+    caption, *labels = (
+        text.get_window_extent() for text in sm.plot(sm.from_coords(problem, places)).texts
+    )
+    assert len(labels) == 4 and caption.count_overlaps(labels) == 0
 
 
 def test_an_arrows_name_stands_beyond_its_tip():

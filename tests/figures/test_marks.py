@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 
 import stressmap as sm
 from stressmap.drawing import view
+from stressmap.drawing.shapes import disc_sizes
 from stressmap.style.plane import projected, turned
 
 
@@ -136,6 +137,26 @@ def test_shading_puts_each_node_and_edge_at_its_place_in_its_colour(monkeypatch)
     assert_allclose([thin[:3], wide[:3]], [(255, 0, 0), (0, 0, 255)], atol=1)
     assert 0 < thin[3] < wide[3]
     assert pixel_at(edges, (14, 22))[3] == pixel_at(nodes, (14, 20))[3] == 0
+
+
+def test_shading_shows_more_where_more_lies_and_keeps_one_colour(monkeypatch):
+    monkeypatch.setattr(view, "MOST_MARKS", 1)
+    monkeypatch.setattr("stressmap.drawing.density.PIXELS", 100)
+    places = [(0, 0), (8, 0), (8, 4)]
+    graph = nx.MultiGraph([(0, 1), (1, 2), (1, 2), (1, 2)])
+    thin, thick = (plotted(graph, places, edge_color="red", edge_width=k).images[0] for k in (1, 3))
+    single, triple = pixel_at(thin, (4, 0)), pixel_at(thin, (8, 2))
+    assert single[:3].tolist() == [255, 0, 0] and single[3] < triple[3] < 255
+    assert_allclose(thin.get_array(), thick.get_array(), atol=1, err_msg="amounts are relative")
+
+
+@pytest.mark.parametrize("places", [[(0, 0), (50, 0), (90, 1)], [(0, 0), (1e-3, 1), (0, 2)]])
+def test_discs_that_are_moved_apart_by_their_style_keep_their_size_in_the_picture(places):
+    result = sm.from_coords(nx.path_graph(3), places)
+    ax = sm.plot(result, size=[1, 4, 9], labels=False)
+    per_unit = np.ptp(in_points(ax, [(0, 0), (1, 0)])[:, 0])
+    drawn = np.sort(np.sqrt(ax.collections[-1].get_sizes()))
+    assert_allclose(disc_sizes(result, [1, 4, 9]) * per_unit, drawn, rtol=0.15)
 
 
 def test_the_boxes_of_labels_scale_with_the_map_and_hold_their_texts():

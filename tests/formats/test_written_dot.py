@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -135,6 +136,14 @@ def test_a_map_without_overlaps_grows_just_enough_for_larger_nodes(drawn, file, 
     steps = np.diff(centres(nodes), axis=0) / sizes(nodes)[0]
     assert 1 < steps[0, 0] < 1.2
     assert_allclose(steps / steps[0, 0], given / given[0, 0], atol=1e-3)
+
+
+def test_a_map_grows_if_the_nodes_of_only_one_cluster_overlap(drawn, file):
+    text = "graph { node [shape=box]; subgraph cluster_x { a -- b } b -- c }"
+    result = sm.layout(file(text, "in.gv"), constraints=sm.Groups("cluster"), effort="fast")
+    far = replace(result, coords=np.array([(0.0, 0), (1, 0), (30, 0)]))
+    nodes, _ = drawn(far, size=8)
+    assert centres(nodes)[1, 0] - centres(nodes)[0, 0] > sizes(nodes)[0, 0]
 
 
 def test_a_map_keeps_its_scale_if_no_modest_growth_would_part_its_nodes(drawn, file):

@@ -48,6 +48,12 @@ def test_the_nodes_are_centred_within_1_and_framed():
     assert data["radius"] == 1.25
 
 
+@pytest.mark.parametrize("n", [0, 1])
+def test_a_map_without_extent_has_a_page(n):
+    data = content(sm.layout(nx.empty_graph(n)))
+    assert data["coords"].tolist() == [0, 0] * n and data["unit"] == 1
+
+
 def test_a_page_shows_three_of_many_axes_and_keeps_the_others():
     result = path_map(places=cloud(4, 5))
     assert content(result)["shownAxes"] == [0, 1, 2]
@@ -183,6 +189,7 @@ def test_a_large_map_keeps_the_order_and_the_shapes_that_its_sizes_need(monkeypa
     assert plain["order"] is plain["shapeLegend"] is None and not plain["isShaped"]
     assert sorted(content(path_map(), size="height")["order"]) == [0, 1, 2, 3]
     assert content(sm.remove_overlaps(path_map(), 1))["isShaped"]
+    assert not content(sm.from_coords(sm.Problem.from_points(PLACES), PLACES))["isShaped"]
 
 
 def test_too_many_edges_lose_their_looks_and_their_legends(monkeypatch):
