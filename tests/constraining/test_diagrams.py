@@ -260,7 +260,7 @@ def test_estimates_are_close_where_the_file_gives_the_size(read, monkeypatch):
         "shape=square, width=3, height=1",
         'shape=box, width=3, height=2, fixedsize=true, label="' + "wide " * 40 + '"',
         'shape=box, margin="2,1", label=x',
-        'shape=box, margin="1.5", label=x',
+        'shape=box, margin="1.5", label="a|b"',
         'shape=ellipse, margin="2,1", label=x',
         'shape=record, margin="1,1", label="{a|b}|{c|d}"',
         'shape=record, margin="1,1", label="{|}|{|}"',

@@ -92,11 +92,12 @@ def test_a_look_replaces_an_attribute_of_its_name_without_losing_it(drawn):
     assert values(edges, "data_color") == ["new", "old"]
 
 
-def test_only_edges_of_width_0_are_hidden(drawn, file):
-    problem = sm.read(file("graph { a -- b [style=invis]; b -- c }", "in.gv"))
+@pytest.mark.parametrize("directed", [None, True], ids=["own text", "written anew"])
+def test_a_hidden_edge_stays_hidden_among_edges_with_widths(drawn, file, directed):
+    problem = sm.read(file("graph { a -- b [style=invis]; b -- c }", "in.gv"), directed=directed)
     _, edges = drawn(problem, edge_width=2)
     assert ["_draw_" in edge for edge in edges] == [False, True]
-    assert values(edges, "penwidth") == ["0.000", "2.000"]
+    assert values(edges, "style") == ["invis", None] and float(edges[1]["penwidth"]) == 2
 
 
 def test_labels_are_white_on_dark_nodes_unless_they_have_a_colour_or_may_stand_out(drawn, file):
