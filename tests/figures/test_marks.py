@@ -7,10 +7,12 @@ from helpers import cloud
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 from pictures import close_figures, in_points  # noqa: F401
+from scipy.ndimage import center_of_mass
 from scipy.spatial.distance import cdist
 
 import stressmap as sm
 from stressmap.drawing import view
+from stressmap.drawing.density import add_dots, add_lines
 from stressmap.drawing.shapes import disc_sizes
 from stressmap.style.plane import projected, turned
 
@@ -137,6 +139,20 @@ def test_shading_puts_each_node_and_edge_at_its_place_in_its_colour(monkeypatch)
     assert_allclose([thin[:3], wide[:3]], [(255, 0, 0), (0, 0, 255)], atol=1)
     assert 0 < thin[3] < wide[3]
     assert pixel_at(edges, (14, 22))[3] == pixel_at(nodes, (14, 20))[3] == 0
+
+
+def test_a_dots_ink_adds_up_to_its_opacity_and_is_centred_on_it():
+    sums = np.zeros((6, 8, 4))
+    add_dots(np.array([(4.2, 2.9)]), np.array([(1, 0.5, 0, 0.8)]), sums)
+    assert_allclose(sums.sum(axis=(0, 1)), (0.8, 0.4, 0, 0.8))
+    assert_allclose(np.add(center_of_mass(sums[..., 3]), 0.5), (2.9, 4.2))
+
+
+def test_a_lines_ink_adds_up_to_its_length_and_is_centred_on_its_middle():
+    ink = np.zeros((40, 50, 1), np.float32)
+    add_lines(np.array([(45.0, 3), (5, 33)]), np.array([(0, 1)]), np.array([[2.0]]), ink)
+    assert ink.sum() == pytest.approx(2 * 50)
+    assert_allclose(np.add(center_of_mass(ink[..., 0]), 0.5), (18, 25), atol=0.1)
 
 
 def test_shading_shows_more_where_more_lies_and_keeps_one_colour(monkeypatch):
