@@ -7,6 +7,7 @@ from helpers import cloud, distances_of
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib import pyplot
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 from scipy.spatial import procrustes
 from scipy.spatial.distance import pdist
@@ -126,3 +127,27 @@ def test_bad_subjects():
     ]:
         with pytest.raises(sm.InputError, match=message):
             sm.indscal(inputs)
+
+
+def test_a_long_table_prints_its_worst_items_and_counts_the_rest():
+    match = sm.compare(cloud(20, 2), cloud(20, 2, seed=1), permutations=0)
+    heading, _, *rows, last = repr(match).splitlines()
+    assert "p =" not in heading
+    assert [int(row.split()[0]) for row in rows] == np.argsort(-match.residuals)[
+        : len(rows)
+    ].tolist()
+    assert last == f"and {20 - len(rows)} more"
+
+
+def test_the_picture_of_a_thin_map_holds_every_place():
+    thin = cloud(6, 2) * [1, 0.01] + 5
+    match = sm.compare(thin, thin + 0.1 * cloud(6, 2, seed=1))
+    ax = match.plot(Figure().add_subplot())
+    assert all(ax.viewLim.contains(*place) for place in [*match.first, *match.second])
+
+
+@pytest.mark.parametrize(("dim", "needed"), [(1, 3), (3, 4)])
+def test_a_subject_must_share_more_items_than_there_are_axes(dim, needed):
+    whole = sm.Problem.from_points(cloud(6))
+    with pytest.raises(sm.InputError, match=f"shares {needed - 1} labels .* take {needed}"):
+        sm.indscal([whole, whole, sm.Problem.from_points(cloud(needed - 1))], dim)

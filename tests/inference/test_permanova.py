@@ -231,3 +231,54 @@ def test_no_freedom_left_and_classes_of_two():
         sm.permanova(four, "a*b")
     with pytest.raises(sm.InputError, match="class of two"):
         sm.dispersion(four, "a")
+
+
+def test_many_small_classes_give_the_f_of_an_analysis_of_variance():
+    values = cloud(N, 1)
+    row = sm.permanova(sm.Problem.from_points(values), "twin", {"twin": [*"abcdefghijkl"] * 2})
+    anova = f_oneway(*values.reshape(2, 12).T)
+    assert row["twin"].f == pytest.approx(anova.statistic)
+    assert row["twin"].p == pytest.approx(anova.pvalue, abs=0.08)
+
+
+def test_a_marginal_p_shuffles_the_residuals_of_the_other_terms():
+    """As Freedman and Lane (1983) define it, over all 720 orders."""
+    ph, depth, noise = cloud(3, 6)
+    values = 30 * depth + ph + noise
+    fitted = np.polyval(np.polyfit(depth, values, 1), depth)
+    shuffled = fitted + np.array(list(permutations(values - fitted)))
+    ratios = np.array([unexplained(own, depth) / unexplained(own, depth, ph) for own in shuffled])
+    problem = sm.Problem.from_points(values, attributes={"ph": ph, "depth": depth})
+    test = sm.permanova(problem, ["ph", "depth"], by="margin", permutations=9999)
+    assert test["ph"].p == pytest.approx(np.mean(ratios >= ratios[0] - 1e-9), abs=0.015)
+
+
+def test_the_p_of_dispersion_shuffles_the_residuals_of_the_distances():
+    """As vegan's permutest does, over all 720 orders. On a line the median is the middle item."""
+    distances = np.array([[1.0, 0, 2], [3, 0, 7]])
+    residuals = (distances - distances.mean(axis=1, keepdims=True)).ravel()
+    shuffled = np.array(list(permutations(residuals)))
+    fs = f_oneway(shuffled[:, :3], shuffled[:, 3:], axis=1).statistic
+    problem = sm.Problem.from_points([0, 1, 3, 20, 23, 30])
+    found = sm.dispersion(problem, [*"aaabbb"], permutations=9999)
+    assert found.p == pytest.approx(np.mean(fs >= f_oneway(*distances).statistic), abs=0.015)
+
+
+def test_pairs_are_shuffled_within_their_strata():
+    """Each site has one plot of each soil, so two soils have 2^4 orders, and 2 part them fully."""
+    soil, site = np.divmod(np.arange(12), 4)
+    problem = sm.Problem.from_points(10 * site + soil, attributes={"soil": soil})
+    test = sm.permanova(problem, "soil", by="pairs", strata=site, permutations=4999)
+    assert [row.p for row in test.values()] == pytest.approx([3 * 2 / 16] * 3, abs=0.04)
+
+
+def test_the_table_prints_each_term_and_leaves_undefined_cells_empty():
+    plots = sm.Problem.from_points([0, 1, 2, 7, 8, 9], attributes={"soil": [*"aaabbb"]})
+    heading, *rows = repr(sm.permanova(plots, "soil", permutations=0)).splitlines()
+    assert heading.endswith("0 permutations")
+    assert [row.split() for row in rows] == [
+        ["term", "df", "ss", "r2", "f", "p"],
+        ["soil", "1", "73.5", "0.94839", "73.5"],
+        ["residual", "4", "4", "0.051613"],
+        ["total", "5", "77.5", "1"],
+    ]

@@ -1,6 +1,7 @@
 """Confidence regions and the choice of a dimension, on inputs whose truth is known."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -198,3 +199,72 @@ def test_two_places_are_found_though_some_replicates_are_repeated():
     places = np.vstack((np.repeat(near, 9, axis=0), far))
     regions = regions_of(0, np.zeros(2), places, least_gap=0.1)
     assert sorted(region.centre[0] for region in regions) == pytest.approx([0, 1], abs=0.02)
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+def test_the_radius_on_a_line_is_that_of_least_squares(unit):
+    """In a fixed order the fit is linear, and a place has (n - 1) / n^2 of a pair's variance."""
+    n, noise = 16, 0.05
+    distances = pdist(np.arange(n)[:, None]) + noise * np.random.default_rng(0).normal(size=120)
+    result = sm.layout(sm.Problem.from_distances(unit * distances), 1)
+    deviation = np.sqrt(result.energy / (120 - (n - 1)))
+    radius = sm.resample(result, repeats=40).radius.mean()
+    assert radius == pytest.approx(1.96 * deviation * np.sqrt(n - 1) / n, rel=0.15)
+
+
+def test_a_wrong_distance_of_little_weight_moves_no_replicate():
+    distances, factors = pdist(cloud(8, 2)), np.ones(28)
+    distances[0], factors[0] = 20, 1e-6
+    result = sm.layout(sm.Problem.from_distances(distances, factors))
+    assert sm.resample(result, repeats=10).radius.max() < 0.01
+
+
+@pytest.mark.filterwarnings("ignore::stressmap.Note")
+@pytest.mark.parametrize(
+    ("problem", "method", "by"),
+    [
+        (sm.Problem.from_points(COUNTS), "auto", "features"),
+        (sm.Problem.from_points(COUNTS), "pcoa", "features"),
+        (sm.Problem.from_distances(pdist(COUNTS)), "auto", "pairs"),
+        (sm.Problem.from_distances(pdist(COUNTS)), "pcoa", "items"),
+        (sm.Problem.from_distances(pdist(COUNTS)), "classical", "items"),
+    ],
+)
+def test_what_is_resampled_by_default(problem, method, by):
+    assert sm.resample(sm.layout(problem, method=method), repeats=2).by == by
+
+
+def test_tables_whose_columns_cannot_be_drawn():
+    def map_of(columns, metric="euclidean"):
+        return sm.layout(sm.Problem.from_points(cloud(8, columns), metric), effort="fast")
+
+    for result, message in [
+        (map_of(1), "has one column"),
+        (map_of(3, "mahalanobis"), "a column twice"),
+        (replace(map_of(3), outlier_rows=np.array([[0, 1]])), "pairs were set aside"),
+    ]:
+        with pytest.raises(sm.InputError, match=message):
+            sm.resample(result, "features")
+
+
+def test_two_clouds_are_split_far_from_the_origin_too():
+    places = cloud(100, 2) + np.outer(np.arange(100) < 50, [12, 0]) + (0, 500)
+    centres = sorted(region.centre.tolist() for region in regions_of(0, places[0], places, 0))
+    assert_allclose(centres, [(0, 500), (12, 500)], atol=0.5)
+
+
+def test_the_held_out_error_weighs_pairs_as_the_stress_does(weighting):
+    """One distance is wrong, and too light to bend a map. So all predict the true points."""
+    points = 50 * cloud(12, 2)
+    distances, factors = pdist(points), np.ones(66)
+    distances[0], factors[0] = 4 * distances.max(), 1e-3
+    problem = sm.Problem.from_distances(
+        distances, factors, weighting=weighting, node_weights=[3, 2] + [1] * 10
+    )
+    expected = sm.score(problem, points).stress
+    assert sm.choose_dim(problem, [2]).held_out[2] == pytest.approx(expected, rel=0.02)
+
+
+def test_the_dimension_is_chosen_under_the_scaling_of_a_map():
+    result = sm.layout(sm.Problem.from_distances(pdist(cloud(10, 2)) + 5), scaling="interval")
+    assert sm.choose_dim(result, [2]).stress[2] < 1e-3
