@@ -124,3 +124,29 @@ def test_focus(tasks):
 )
 def test_refused_flags(tasks, flags, message):
     assert message in run_cli("layout", "tasks.csv", *flags, status=2).stderr
+
+
+def test_a_constraint_of_ones_own_is_saved_by_its_name_and_not_restored():
+    class Flow(sm.Flow):
+        pass
+
+    problem = sm.Problem.from_edges([(0, 1)])
+    entries = [saved(own, problem) for own in (Flow(), sm.Flow(gap=2))]
+    assert entries[0]["name"] == "Flow"
+    assert restored(entries, ["0", "1"]) == (sm.Flow(gap=2),)
+
+
+@pytest.mark.parametrize("entries", [None, [{}], [{"name": "Flow", "gap": -1}]], ids=str)
+def test_damaged_entries_are_refused(entries):
+    with pytest.raises(sm.InputError, match="its constraints are damaged"):
+        restored(entries, ["a"])
+
+
+def test_many_values_get_round_rings_at_their_own_radii():
+    values = np.linspace(130, 970, 15)
+    radial = sm.Radial(by=values)
+    result = sm.layout(nx.path_graph(15), effort="fast", constraints=radial)
+    rings = radial.rings(result.problem, result.coords)
+    assert rings.values.tolist() == [200, 400, 600, 800]
+    radii = np.linalg.norm(result.coords, axis=1)
+    np.testing.assert_allclose(rings.radii, np.interp(rings.values, values, radii))

@@ -276,3 +276,18 @@ def test_chains_that_could_lean_are_upright(dim):
     chains = nx.disjoint_union(nx.path_graph(5, nx.DiGraph), nx.path_graph(3, nx.DiGraph))
     coords = sm.layout(chains, dim, constraints=[sm.Flow()]).coords
     np.testing.assert_allclose(coords[[0, 5], 1] - coords[[4, 7], 1], [4, 2], atol=1e-3)
+
+
+def test_rings_by_a_value_give_the_map_its_usual_size():
+    points = 30 * np.random.default_rng(0).normal(size=(8, 2))
+    radial = sm.Radial(by=[5, 1, 2, 3, 4, 0, 1, 2])
+    coords = sm.layout(sm.Problem.from_points(points), effort="fast", constraints=radial).coords
+    assert np.mean(coords**2) == pytest.approx(points.var(axis=0).mean())
+
+
+@pytest.mark.parametrize("n", [0, 1, 4])
+def test_rings_by_a_value_need_no_edges_and_ties_do_not_share_the_centre(n):
+    coords = sm.layout(nx.empty_graph(n), constraints=sm.Radial(by=[2, 2, 1, 0][:n])).coords
+    radii = np.linalg.norm(coords, axis=1)
+    assert len(radii) == n
+    assert n < 4 or (EXACT < radii[0] == pytest.approx(radii[1]) and radii[1] < radii[2] < radii[3])
