@@ -119,3 +119,68 @@ def test_dates_are_named_without_their_midnight():
 def test_a_name_that_is_spelt_otherwise_at_another_step_gets_a_note():
     done = series("t,from,to\n1,Ann,Bo\n2,ann,Bo\n", "--time", "t")
     assert "'Ann' and 'ann' look alike" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("paths", "names"),
+    [
+        (["may/net.txt", "june/net.txt"], ["may", "june"]),
+        (["net.txt", "net.edges"], ["net.txt", "net.edges"]),
+        (["net.txt", "net.txt"], ["1: net", "2: net"]),
+    ],
+)
+def test_files_of_one_name_are_told_apart(paths, names):
+    for path in map(Path, paths):
+        path.parent.mkdir(exist_ok=True)
+        path.write_text("a b\n")
+    assert list(steps_of(run("series", *paths))) == names
+
+
+def test_files_that_are_read_in_different_ways_get_a_note():
+    Path("may.csv").write_text("from,to\na,b\n")
+    Path("june.csv").write_text(",a,b\na,0,2\nb,2,0\n")
+    done = run("series", "may.csv", "june.csv")
+    assert "may.csv as graph" in done.stderr and "june.csv as distances" in done.stderr
+
+
+def test_rows_without_labels_are_matched_by_their_order_also_to_a_table_of_nodes():
+    Path("people.csv").write_text("id,team\n0,north\n1,north\n2,south\n")
+    text = "t,u,v\n1,0,0\n1,1.5,0\n1,0,2.5\n2,0,0\n2,3.5,0\n2,0,0.5\n"
+    flags = "--time t --stability 0 --nodes people.csv --color team -o - -o a.svg"
+    done = series(text, *flags.split())
+    assert "matched by their order" in done.stderr and "south" in Path("a.svg").read_text()
+    assert [distance(step, "0", "1") for step in steps_of(done).values()] == pytest.approx(
+        [1.5, 3.5]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("name,t,u,z\na,1,0,7\nb,1,3,9\na,2,0,1\nb,2,5,2\n", "--time t --exclude t,z"),
+        ("from,to,km,t\na,b,3,1\na,b,5,2\n", "--time 4 --length 3 --ends 1,2"),
+        ("a,b,3,1\na,b,5,2\n", "--time 4 --length 3 --ends 1,2"),
+        ("t,u,who\n1,0,a\n1,3,b\n2,5,b\n2,0,a\n", "--time t --label-column 3"),
+    ],
+)
+def test_columns_are_counted_with_the_time_among_them(text, flags):
+    steps = steps_of(series(text, *flags.split(), "--stability", "0"))
+    assert [distance(step, "a", "b") for step in steps.values()] == pytest.approx([3, 5])
+
+
+def test_a_small_step_has_the_labels_and_columns_of_the_largest():
+    """Alone, the second step's labels and rooms would look like measurements."""
+    first = [f"1,{who},hall,{k}.5,{k % 2}\n" for k, who in enumerate("abcde79")]
+    text = "".join(["t,who,room,u,v\n", *first, "2,7,10,0.5,0\n2,9,20,3.5,4\n"])
+    steps = steps_of(series(text, "--time", "t", "--stability", "0"))
+    assert distance(steps["2"], "7", "9") == pytest.approx(5)
+
+
+def test_a_table_with_the_suffix_of_a_network_is_split_too():
+    Path("in.sif").write_text("t from to\n1 a b\n2 b c\n")
+    assert list(steps_of(run("series", "in.sif", "--time", "t"))) == ["1", "2"]
+
+
+def test_times_with_two_numbers_and_no_year_keep_the_order_of_the_file():
+    done = series("t,from,to\nday 2 run 1,a,b\nday 1 run 2,a,c\n", "--time", "t")
+    assert list(steps_of(done)) == ["day 2 run 1", "day 1 run 2"]

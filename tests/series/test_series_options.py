@@ -8,11 +8,15 @@ from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 from scipy.spatial import procrustes
 from scipy.spatial.distance import pdist
+from scipy.spatial.transform import Rotation
 
 import stressmap as sm
+from stressmap.constraining.system import System
+from stressmap.series import descent
 from stressmap.series.descent import move_springs
 from stressmap.series.node_ids import NodeIds
 from stressmap.series.output.looks import series_looks
+from stressmap.series.search import _subproblems_onto
 from stressmap.style.options import StyleOptions
 
 TREE = list(nx.barabasi_albert_graph(24, 1, seed=1).edges)
@@ -150,3 +154,64 @@ def test_the_command(file):
         heights = {node: float(at[str(step), f"n{node}"][1]) for node in tree}
         assert all(heights[tail] > heights[head] for tail, head in tree.edges)
     assert "choose from" in run("series", table, "--time", "week", "--scaling", "rank").stderr
+
+
+def rotation(degrees):
+    return Rotation.from_euler("z", degrees, degrees=True).as_matrix()[:2, :2]
+
+
+@pytest.mark.parametrize(
+    ("constraints", "pins", "allowed"),
+    [
+        ([sm.Flow(gap=1)], {}, lambda x: x + np.array([5, 7])),
+        ([sm.Flow(gap=1)], {}, lambda x: x * [-1, 1] + np.array([5, 7])),
+        ([sm.Flow(gap=1)], {0: (2, 3)}, lambda x: x * [-1, 1] + np.array([4, 0])),
+        ([], {0: (2, 3)}, lambda x: (x - x[0]) @ rotation(70) + x[0]),
+        ([sm.Radial(0)], {}, lambda x: x @ rotation(70) + 5),
+    ],
+    ids=["shift", "mirror", "mirror at a pin", "turn about a pin", "any rigid motion"],
+)
+def test_a_step_makes_the_motion_that_its_conditions_allow(constraints, pins, allowed):
+    coords = np.array([(2.0, 3), (2, 2), (5, -1)])
+    problem = sm.Problem.from_edges([(0, 1), (0, 2)], [1, 5], directed=True)
+    pinned = np.array([pins.get(node, (np.nan, np.nan)) for node in range(3)])
+    system = System(constraints, problem, 2, pinned)
+    assert_allclose(_subproblems_onto(coords, system, allowed(coords)), allowed(coords), atol=1e-6)
+
+
+@pytest.mark.parametrize("stability", [0.5, 1])
+def test_constraints_hold_in_the_units_of_the_input(stability):
+    def maps(unit):
+        edges = [(0, 1), (1, 2), (2, 3)], [(0, 1), (1, 2), (1, 3)]
+        steps = [sm.Problem.from_edges(own, [unit] * 3) for own in edges]
+        options = {"constraints": sm.Separation(0, 3, "y", 4 * unit), "pinned": {0: (unit, 0)}}
+        return sm.layout_series(steps, stability, effort="fast", **options)
+
+    usual, scaled = maps(1), maps(1024)
+    for first, second in zip(usual, scaled, strict=True):
+        assert second.coords[3, 1] > 4 * 1024 - 1e-6
+        assert_allclose(second.coords / 1024, first.coords, atol=0.02)
+
+
+def test_the_separate_maps_are_kept_if_the_joint_descent_breaks_a_condition(monkeypatch):
+    monkeypatch.setattr(descent, "best_minimum", lambda term, starts, *_, **__: 0 * starts[0])
+    for result in sm.layout_series([nx.path_graph(3), nx.cycle_graph(3)], constraints=sm.Radial(0)):
+        radii = np.linalg.norm(result.coords - result.coords[0], axis=1)
+        assert radii == pytest.approx(result.problem.distances()[0])
+
+
+def test_a_pin_on_one_axis_holds_and_other_components_are_packed_beside_it():
+    graph = nx.Graph(["ab", "bc", "xy"])
+    for result in sm.layout_series([graph, graph], pinned={"a": (0, np.nan), "b": (1, np.nan)}):
+        assert result.coords[:2, 0].tolist() == [0, 1]
+        assert result.energy < 1e-3 and apart(result.coords[:3], result.coords[3:])
+
+
+def test_classes_from_an_attribute_are_each_steps_own():
+    teams = "aabb", "abba"
+    steps = [sm.Problem.from_points(cloud(4, 2), attributes={"team": [*own]}) for own in teams]
+    results = sm.layout_series(steps, constraints=sm.Groups("team"), effort="fast")
+    assert are_separable(results[1].coords[[0, 3]], results[1].coords[[1, 2]])
+    looks = series_looks(range(2), results, StyleOptions())
+    members = [[own.members.tolist() for own in step.outlines] for step in looks.steps]
+    assert members == [[[0, 1], [2, 3]], [[0, 3], [1, 2]]]

@@ -1,16 +1,23 @@
 """The table and the panels."""
 
 import csv
+from itertools import combinations
 from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import cloud
 from matplotlib import pyplot
 from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 import stressmap as sm
+from stressmap.series.output import writing
+from stressmap.series.output.looks import series_looks
+from stressmap.style.building import style_of
+from stressmap.style.options import StyleOptions
 
 
 @pytest.fixture(autouse=True)
@@ -140,3 +147,99 @@ def test_refusals(stars, tmp_path):
         with pytest.raises(sm.InputError, match=message):
             sm.write_series(results, tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+def looks_of(steps, **options):
+    results = sm.layout_series(steps, 0, effort="fast")
+    return series_looks(range(len(results)), results, StyleOptions(**options))
+
+
+@pytest.mark.parametrize(
+    ("count", "options"),
+    [(2, {}), (5, {"title": "Calls", "color": "team"}), (4, {"title": "Calls", "figsize": (5, 6)})],
+)
+def test_panels_are_in_reading_order_under_the_title_and_within_the_figure(stars, count, options):
+    figure = sm.plot_series((stars * 3)[:count], labels=False, **options)
+    boxes = [ax.get_tightbbox() for ax in figure.axes[:count]]
+    assert boxes == sorted(boxes, key=lambda box: (-round(box.y0), box.x0))
+    titles = [text.get_window_extent() for text in figure.texts]
+    assert all(title.y0 >= boxes[0].y1 for title in titles)
+    legends = [ax.get_legend().get_window_extent() for ax in figure.axes if ax.get_legend()]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes + titles + legends, 2))
+    whole = Bbox.union(boxes + titles + legends)
+    assert figure.bbox.contains(*whole.min) and figure.bbox.contains(*whole.max)
+    assert (whole.size / figure.bbox.size).max() > 0.9
+
+
+@pytest.mark.parametrize(("stretch", "rows"), [((2, 1), 3), ((1, 2), 1)])
+def test_panels_have_the_shape_of_their_maps_and_the_grid_that_suits_it(stretch, rows):
+    corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * stretch + 100
+    result = sm.from_coords(sm.Problem.from_points(corners), corners)
+    figure = sm.plot_series([result] * 3, labels=False, figsize=(6, 6))
+    boxes = [ax.get_position() for ax in figure.axes[:3]]
+    assert len({round(box.y0, 6) for box in boxes}) == rows
+    assert boxes[0].width / boxes[0].height == pytest.approx(np.divide(*stretch), rel=0.2)
+    named = [(ax.yaxis.label.get_visible(), ax.xaxis.label.get_visible()) for ax in figure.axes[:3]]
+    assert np.sum(named, axis=0).tolist() == [rows, 3 // rows]
+
+
+@pytest.mark.parametrize(
+    ("choose", "titles"),
+    [
+        (lambda stars: stars[::-1], ["June", "May"]),
+        (lambda stars: {"now": stars[1], 2030: stars[0]}, ["now", "2030"]),
+        (lambda stars: [stars[0], stars[0]], ["step 0", "step 1"]),
+    ],
+    ids=["their own", "keys", "repeated"],
+)
+def test_the_names_of_the_panels(stars, choose, titles):
+    figure = sm.plot_series(choose(stars), labels=False)
+    assert [ax.get_title() for ax in figure.axes[:2]] == titles
+
+
+def test_values_in_order_follow_the_first_appearance_of_the_nodes():
+    looks = looks_of([nx.path_graph("ab"), nx.path_graph("cb")], color=["red", "lime", "blue"])
+    assert looks.steps[1].nodes.colors.rgba[:, :3].tolist() == [[0, 0, 1], [0, 1, 0]]
+
+
+def test_components_are_each_steps_own():
+    looks = looks_of([nx.path_graph(4), nx.Graph([(0, 1), (2, 3)])], color="component")
+    assert [step.nodes.colors.classes.codes.tolist() for step in looks.steps] == [
+        [0] * 4,
+        [0, 0, 1, 1],
+    ]
+    whole = looks_of([nx.path_graph(4)] * 2, color="component").style
+    assert len(np.unique(whole.nodes.colors.rgba, axis=0)) == 1
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        nx.Graph(nx.karate_club_graph().edges),
+        sm.Problem.from_points(cloud(30), attributes={"soil": [*"ab"] * 15}),
+    ],
+    ids=["graph", "table"],
+)
+def test_a_step_looks_as_it_would_alone(data):
+    result = sm.layout(data, effort="fast")
+    alone = style_of(result, StyleOptions())
+    step = series_looks(range(9), [result] * 9, StyleOptions()).steps[8]
+    assert step.nodes.diameters == pytest.approx(alone.nodes.diameters)
+    assert np.array_equal(step.nodes.colors.rgba, alone.nodes.colors.rgba)
+    assert (step.axis_titles, step.caption) == (alone.axis_titles, alone.caption)
+    if alone.edges is None:
+        assert step.edges is None
+    else:
+        assert step.edges.widths == pytest.approx(alone.edges.widths)
+        assert np.array_equal(step.edges.ends, alone.edges.ends)
+
+
+@pytest.mark.parametrize(("limit", "needed"), [("MOST_SHAPES", 17), ("MOST_SHAPES_IN_ALL", 24)])
+def test_a_page_counts_nodes_and_edges_toward_its_limits(
+    stars, limit, needed, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(writing, limit, needed)
+    sm.write_series(stars, tmp_path / "out.html")
+    monkeypatch.setattr(writing, limit, needed - 1)
+    with pytest.raises(sm.TooLargeError, match="a page with a slider"):
+        sm.write_series(stars, tmp_path / "out.html")

@@ -233,3 +233,33 @@ def test_a_move_across_an_absence_costs_as_much_as_even_moves_in_each_step():
 
     stepwise = cost([["a"]] * 4, [0, 2, 4, 6])
     assert stepwise > 0 and cost([["a"], [], [], ["a"]], [0, 6]) == pytest.approx(stepwise)
+
+
+def test_no_steps_give_no_maps():
+    assert sm.layout_series([]) == []
+
+
+def test_each_run_of_steps_that_share_nodes_has_the_whole_frame():
+    steps = [nx.path_graph(labels) for labels in ("abc", "abc", "pqr", "pqr", "xyz")]
+    with pytest.warns(sm.Note, match="steps 1 and 2 share no node, nor do 1 more pair,"):
+        results = sm.layout_series(steps)
+    assert abs(np.mean([result.coords for result in results], axis=1)).max() < 0.01
+
+
+def test_the_movement_is_the_mean_distance_from_where_nodes_were_last_seen():
+    first, second, third = sm.layout_series(map(nx.path_graph, ["abc", "ab", "cabd"]), 0)
+    last_seen = first.to_dict() | second.to_dict()
+    moves = [np.linalg.norm(third.to_dict()[node] - last_seen[node]) for node in "abc"]
+    assert third.details["movement"] == pytest.approx(np.mean(moves))
+    assert first.details["movement"] == 0
+
+
+def test_a_series_is_turned_as_one_map_is():
+    (result,) = sm.layout_series([nx.path_graph(5)])
+    assert abs(result.coords) == pytest.approx(np.array([[2, 1, 0, 1, 2], [0] * 5]).T, abs=1e-3)
+
+
+def test_a_series_too_large_for_memory_is_refused(monkeypatch):
+    monkeypatch.setattr("stressmap.runtime.memory.available_bytes", lambda: 2 * 10**7)
+    with pytest.raises(sm.TooLargeError, match="this series needs"):
+        sm.layout_series([nx.empty_graph(2000)] * 3, dim=3)
