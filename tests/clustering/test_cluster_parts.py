@@ -8,11 +8,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.sparse import csr_array
-from scipy.spatial.distance import cdist, squareform
+from scipy.spatial.distance import cdist, pdist, squareform
 
 import stressmap as sm
 from stressmap.clustering import nearest
-from stressmap.clustering.components import affinities, neighbour_count, rank_images
+from stressmap.clustering.components import (
+    _least_variation,
+    _principal_axes,
+    affinities,
+    components_of,
+    is_like_noise,
+    neighbour_count,
+    rank_images,
+)
+from stressmap.clustering.energy import ClusterEnergy
 from stressmap.clustering.repulsion import repulsion
 from stressmap.clustering.terms import LANDMARKS, LandmarkStress, NearPairs, NeighbourEnergy
 from stressmap.kernels.shared_neighbours import shared_neighbours
@@ -164,3 +173,78 @@ def test_momentum_follows_a_term_that_changes_and_holds_what_is_not_free(job):
         term_at, np.zeros((2, 3)), job, steps=300, stage="", is_free=is_free
     )
     assert_allclose(found, 2 * is_free, atol=1e-3)
+
+
+def cluster_energy(points, clusters, job):
+    problem = sm.Problem.from_points(points)
+    return ClusterEnergy([problem], points[:, :2], clusters, np.random.default_rng(0), job)
+
+
+def at_the_end(energy, coords, job):
+    term = energy.at(1, coords.T, exact=True)
+    values, gradients = term.evaluate(coords.T[None], np.ones(1, bool), job)
+    return values[0], gradients[0]
+
+
+def test_the_energy_of_clusters_has_no_unit_even_with_duplicates(job):
+    points = cloud(20, 3)[[*range(20), 0, 0]]
+    moved = points[:, :2] + 0.3 * cloud(22, 2, seed=1)
+    value, gradient = at_the_end(cluster_energy(points, 0.5, job), moved, job)
+    scaled = at_the_end(cluster_energy(64 * points + 500, 0.5, job), 64 * moved + 500, job)
+    assert scaled[0] == pytest.approx(value, rel=1e-4)
+    assert_allclose(64 * scaled[1], gradient, atol=1e-3)
+
+
+def test_the_distances_count_by_the_odds_against_clusters(job):
+    points, moved = cloud(20, 3), cloud(20, 2, seed=1)
+    even, third, none = (
+        at_the_end(cluster_energy(points, clusters, job), moved, job)[0]
+        for clusters in (0.5, 0.75, 1)
+    )
+    assert even - none == pytest.approx(3 * (third - none), rel=1e-4) and even > none
+
+
+def test_the_targets_lead_from_the_plain_map_to_the_order_of_the_input(job):
+    points = cloud(20, 5)
+    faint, usual = (cluster_energy(points, clusters, job) for clusters in (1e-6, 0.5))
+    drawn = pdist(points[faint.rows, :2]) / faint.sizes[0]
+    assert_allclose(squareform(faint.targets[:, :20], checks=False), drawn, atol=1e-4)
+    targets = squareform(usual.targets[:, :20], checks=False)
+    assert_allclose(targets[np.argsort(pdist(points[usual.rows]))], np.sort(drawn), atol=1e-4)
+
+
+def test_a_component_of_few_distinct_items_keeps_its_shape(job):
+    points = cloud(4, 2).repeat(5, axis=0)
+    problem = sm.Problem.from_points(points)
+    (found,) = components_of(problem, points, 1, np.random.default_rng(0), job)
+    assert sorted(found.rows[0]) == [0, 5, 10, 15] and found.affinities.nnz == 0
+    assert_allclose(found.sizes * found.targets[:, :4], distances_of(points[found.rows[0]]), 1e-5)
+
+
+def test_the_principal_axes_are_the_standardised_principal_components():
+    points = cloud(40, 2) * [3, 1] + 5
+    scores = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[0] * np.sqrt(40)
+    assert_allclose(abs(_principal_axes(distances_of(points))), abs(scores), atol=1e-4)
+
+
+@pytest.mark.parametrize("size", [1e-8, 1e8])
+def test_the_least_variation_of_all_functions_is_the_spectral_gap(size):
+    graph = nx.lollipop_graph(5, 4)
+    found = _least_variation(nx.to_scipy_sparse_array(graph, dtype=float), [size * np.eye(9)])
+    assert found == pytest.approx(nx.normalized_laplacian_spectrum(graph)[1])
+
+
+@pytest.mark.parametrize(
+    ("centres", "expected"),
+    [(np.zeros((1, 10)), True), (6 * np.eye(2, 10), False), (6 * np.eye(10), False)],
+    ids=["one cloud", "two", "more than the axes show"],
+)
+def test_only_a_cloud_with_one_peak_is_like_noise(centres, expected, job):
+    points = cloud(200, 10) + centres[np.arange(200) % len(centres)]
+    source = sm.Problem.from_points(points).objective.source
+    near = affinities(source, np.random.default_rng(0), job)
+    assert is_like_noise(near, cdist(points, points[:50]), is_graph=False) == expected
+
+
+def test_items_at_one_point_are_like_noise():
+    assert is_like_noise(csr_array(1 - np.eye(12)), np.zeros((12, 12)), is_graph=True)

@@ -97,3 +97,22 @@ def test_a_map_of_neighbours_gets_new_items_among_them():
         sm.from_coords(sm.Problem.from_points(points[:300]), corners[:300]), points[300:]
     )
     assert np.linalg.norm(placed - corners[300:], axis=1).max() < 6
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_the_unit_of_a_map_does_not_change_its_neighbours(unit):
+    points = cloud(30, 2) - cloud(30, 2)[0]
+    with start_job() as job:
+        assert kept_neighbours(sm.Problem.from_points(points), unit * points, job, rows=30) == (
+            1,
+            1,
+        )
+
+
+@pytest.mark.filterwarnings("ignore::stressmap.Note")
+def test_an_item_with_one_known_distance_has_no_neighbours_to_keep():
+    points = cloud(8, 2)
+    distances = distances_of(points)
+    distances[0, 2:] = distances[2:, 0] = np.nan
+    found = diagnosis_of(sm.Problem.from_distances(distances), points)
+    assert (found.trustworthiness, found.kept_neighbours) == (1, 1)
