@@ -20,6 +20,7 @@ from numpy.testing import assert_allclose
 
 import stressmap as sm
 from stressmap.csp import greedy_csp, greedy_scheme, kk_scheme, sherali_adams, sherali_adams_csp
+from stressmap.csp.net import log_ball_size
 
 # Any would do; a small range keeps a failing case easy to type.
 seeds = st.integers(0, 999)
@@ -233,3 +234,24 @@ def test_what_kk_scheme_refuses(change, message):
     settings = {"distances": [1, 1, 1], "epsilon1": 1, "epsilon2": 1, "radius": 2}
     with pytest.raises(sm.InputError, match=message):
         kk_scheme(**settings | change)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1e25])
+def test_the_lp_does_not_depend_on_the_unit_of_the_payoffs(unit):
+    payoffs = random_payoffs(3, 2, 0)
+    found = sherali_adams_csp(unit * payoffs, degree=3)
+    assert [found.value / unit, found.lp_value / unit] == pytest.approx(
+        [max(all_values(payoffs))] * 2
+    )
+
+
+def test_payoffs_too_large_for_memory_are_refused(monkeypatch):
+    monkeypatch.setattr("stressmap.runtime.memory.available_bytes", lambda: 10**7)
+    with pytest.raises(sm.TooLargeError, match="payoffs of 200 variables needs 64 MB"):
+        greedy_csp(np.broadcast_to(0.0, (200, 200, 10, 10)), t0=0)
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3])
+def test_the_size_of_a_net_is_exact_if_small_and_near_if_large(dim):
+    assert 10 ** log_ball_size(1, dim) == pytest.approx(2 * dim + 1)
+    assert 10 ** log_ball_size(7.5, dim) == pytest.approx(len(ball(7.5, 1, dim)), rel=0.02)

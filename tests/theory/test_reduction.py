@@ -209,3 +209,9 @@ def test_clauses_lie_outside_literals_even_where_a_literals_shift_is_larger():
     reduction = Reduction(formula, anchor_size=10, literal_size=1, clause_size=5)
     kinds = "".join(name[0] for name in reduction.starts([True] * 4))
     assert kinds == "CCCCttttattttCCCC"
+
+
+def test_one_unknown_place_is_enough_to_refuse_a_line():
+    reduction = Reduction(BalancedFormula.with_complements([(1, 2, 3)]), 1, 1, 1)
+    with pytest.raises(sm.InputError, match="9 finite numbers"):
+        reduction.assignment([*range(8), np.nan])
