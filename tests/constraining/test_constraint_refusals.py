@@ -55,7 +55,7 @@ def test_pins_across_groups():
         (lambda: sm.Flow(gap=-1), "gap must be 0 or more"),
         (lambda: sm.Radial(), "one of center, radii and by"),
         (lambda: sm.Radial("q"), "center is 'q', which is not a node"),
-        (lambda: sm.Radial(radii=[1, 2, 3, 4, 5, -1]), "-1 for node 'f'"),
+        (lambda: sm.Radial(radii=[1, 2, 3, 4, 5, -1]), "-1 for node 'f'.* 0 or more"),
         (lambda: sm.Radial(by=[1, 2, "high", 4, 5, 6]), "'high' for node 'c'"),
         (lambda: sm.Groups("team"), "no attribute 'team'"),
         (lambda: sm.Groups([1, 2]), "2 values for 6 nodes"),
@@ -87,3 +87,15 @@ def test_the_smallest_graphs(n):
     wanted = [sm.Flow(), sm.Groups(range(n)), sm.Radial(radii=[1] * n)]
     coords = sm.layout(nx.path_graph(n, nx.DiGraph), constraints=wanted).coords
     np.testing.assert_allclose(np.linalg.norm(coords, axis=1), np.ones(n))
+
+
+def test_a_condition_that_no_place_meets_is_refused_with_how_far_off_it_is():
+    never = Stated([[1]], lambda at: np.ones(at.shape[1]), least=3)
+    with pytest.raises(sm.InputError, match=r"constraints on 'b'; .* breaks Stated by 2$"):
+        sm.layout(CHAIN, effort="fast", constraints=never)
+
+
+def test_more_nodes_allow_fewer_classes():
+    problem = sm.Problem.from_graph(nx.empty_graph(5000))
+    with pytest.raises(sm.TooLargeError, match="at most 400 can be kept apart"):
+        sm.Groups(np.arange(5000) % 401).conditions(problem, dim=2)

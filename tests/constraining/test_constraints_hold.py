@@ -285,9 +285,46 @@ def test_rings_by_a_value_give_the_map_its_usual_size():
     assert np.mean(coords**2) == pytest.approx(points.var(axis=0).mean())
 
 
-@pytest.mark.parametrize("n", [0, 1, 4])
-def test_rings_by_a_value_need_no_edges_and_ties_do_not_share_the_centre(n):
-    coords = sm.layout(nx.empty_graph(n), constraints=sm.Radial(by=[2, 2, 1, 0][:n])).coords
-    radii = np.linalg.norm(coords, axis=1)
-    assert len(radii) == n
-    assert n < 4 or (EXACT < radii[0] == pytest.approx(radii[1]) and radii[1] < radii[2] < radii[3])
+@pytest.mark.parametrize("n", [0, 1])
+def test_rings_by_a_value_need_no_edges(n):
+    coords = sm.layout(nx.empty_graph(n), constraints=sm.Radial(by=[2] * n)).coords
+    np.testing.assert_allclose(coords, np.zeros((n, 2)), atol=EXACT)
+
+
+def test_nodes_that_tie_for_the_highest_value_share_a_small_ring():
+    coords = sm.layout(
+        nx.path_graph(4), effort="fast", constraints=sm.Radial(by=[2, 2, 1, 0])
+    ).coords
+    first, second, middle, outer = np.linalg.norm(coords, axis=1)
+    assert EXACT < first == pytest.approx(second)
+    assert first < middle == pytest.approx((first + outer) / 2)
+
+
+@pytest.mark.parametrize(("exact", "width"), [(True, 0.5), (False, 2)])
+def test_only_an_exact_separation_pulls_its_nodes_together(exact, width):
+    wanted = [sm.Separation(0, 2, "x", 0.5, exact), sm.Separation(0, 2, "y", 0, exact=True)]
+    coords = sm.layout(nx.path_graph(3), effort="fast", constraints=wanted).coords
+    assert coords[2] - coords[0] == pytest.approx([width, 0], abs=1e-3)
+
+
+def test_two_groupings_hold_at_once():
+    rows, columns = [0, 0, 1, 1], [0, 1, 0, 1]
+    wanted = [sm.Groups(rows, margin=2), sm.Groups(columns, margin=3)]
+    coords = sm.layout(nx.complete_graph(4), effort="fast", constraints=wanted).coords
+    assert least_hull_distance(coords, rows) == pytest.approx(2, abs=0.01)
+    assert least_hull_distance(coords, columns) == pytest.approx(3, abs=0.01)
+
+
+def test_rings_around_a_far_pin_are_met_as_well_as_rounding_allows():
+    graph = nx.wheel_graph(5)
+    result = sm.layout(graph, effort="fast", constraints=sm.Radial(0), pinned={0: (1e9, 0)})
+    assert ring_error(graph, result, 0) < 0.01
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_more_arcs_are_left_out_than_were_turned_against_a_hidden_order(seed):
+    rng = np.random.default_rng(seed)
+    arcs = rng.permutation(20)[np.transpose(np.triu_indices(20, 1))]
+    turned = 1 + rng.choice(len(arcs) - 1, 15, replace=False)
+    arcs[turned] = arcs[turned, ::-1]
+    assert feedback_arcs(20, arcs).sum() <= 15

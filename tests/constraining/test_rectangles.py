@@ -110,3 +110,18 @@ def test_the_search_ends_with_the_boxes_apart_even_if_it_is_stopped(time_limit):
         found = search_rectangles(rectangles, goal, cloud(2, 5), "fast", rng, job, has_start=False)
     assert gaps(rectangles, found).min() == pytest.approx(GAP, abs=1e-3)
     assert found.mean(axis=1) == pytest.approx([0, 0])
+
+
+def test_a_cluster_that_is_pushed_narrower_than_its_title_keeps_room_for_it():
+    rectangles = two_clusters(title=(300, 0))
+    points = np.array([(0, 0), (2.4, 3), (20, 0), (21, 0), (2.4, 1.5)], float).T
+    parted = rectangles.parted(points, np.array([1, 1, 1, 1, 100.0]))
+    assert GAP - 1e-3 < gaps(rectangles, parted)[3] < 2 * GAP
+
+
+def test_the_search_leaves_a_pin_in_its_place():
+    rectangles = two_clusters(pins=np.array([(3, 4)] + [(np.nan, np.nan)] * 4))
+    with start_job() as job:
+        goal, rng = Springs(STIFFNESS), np.random.default_rng(0)
+        found = search_rectangles(rectangles, goal, cloud(2, 5), "fast", rng, job, has_start=False)
+    assert found[:, 0].tolist() == [3, 4]

@@ -118,6 +118,14 @@ def test_a_goal_in_other_units_is_minimised_under_conditions_in_the_inputs(unit,
     assert_allclose(found, [[-1, 2], [5, 7]], atol=0.01)
 
 
+def test_pins_alone_hold_in_a_goal_of_other_units(job):
+    pins = np.array([(300, np.nan), (np.nan, np.nan)])
+    system = System([], sm.Problem.from_edges([(0, 1)]), 2, pins)
+    goal = Springs(np.array([1e-3, 1e3]), rest=np.array([[0.0, 1], [5, 7]]))
+    found = search.best_minimum(goal, cloud(2, 2)[None], system, job, unit=100, steps=20, stage="")
+    assert_allclose(found, [[3, 1], [5, 7]], atol=0.01)
+
+
 def test_a_component_that_the_race_leaves_trapped_is_rescued(monkeypatch):
     graph = nx.disjoint_union(nx.cycle_graph(6), nx.path_graph(3))
     options = {"constraints": [sm.Separation(0, 3, "x", 4), sm.Separation(6, 8, "y", 3)]}
@@ -144,6 +152,20 @@ def test_a_start_is_kept_only_if_the_descent_leaves_it_its_shape(unit, rng, job)
     near = search.from_start(system, goal, 1.1 * line, line, plan, rng, job)
     assert_allclose(near, line, atol=0.01 * unit)
     assert search.from_start(system, goal, line[:, [1, 0, 2]], line, plan, rng, job) is None
+
+
+def test_a_start_of_a_single_node_is_too_little_to_descend_from(rng, job):
+    system = system_of(nx.path_graph(30), sm.Separation(0, 1, "x", 0))
+    line = np.array([np.arange(30.0), np.zeros(30)])
+    start = np.where(np.arange(30) == 0, line, np.nan)
+    goal, plan = Springs(np.ones(30), rest=line), search.plan_for("fast", 30)
+    assert search.from_start(system, goal, start, line, plan, rng, job) is None
+
+
+def test_rings_around_the_origin_start_there(rng):
+    system = system_of(nx.path_graph(4), sm.Radial(radii=[1, 1, 2, 2]))
+    (start,) = varied_starts(system, cloud(2, 4) + 40, 1, rng)
+    assert start.mean(axis=1) == pytest.approx([0, 0], abs=0.05)
 
 
 @pytest.mark.parametrize("dim", [2, 3])

@@ -125,6 +125,7 @@ def test_a_name_that_is_spelt_otherwise_at_another_step_gets_a_note():
     ("paths", "names"),
     [
         (["may/net.txt", "june/net.txt"], ["may", "june"]),
+        (["net.txt", "old/net.txt"], ["net.txt", "old/net.txt"]),
         (["net.txt", "net.edges"], ["net.txt", "net.edges"]),
         (["net.txt", "net.txt"], ["1: net", "2: net"]),
     ],
@@ -184,3 +185,22 @@ def test_a_table_with_the_suffix_of_a_network_is_split_too():
 def test_times_with_two_numbers_and_no_year_keep_the_order_of_the_file():
     done = series("t,from,to\nday 2 run 1,a,b\nday 1 run 2,a,c\n", "--time", "t")
     assert list(steps_of(done)) == ["day 2 run 1", "day 1 run 2"]
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("t,note,source,target,km\n1,x,a,b,3\n2,y,a,b,5\n", "--length km"),
+        ("t,item,trait,size\n1,a,u,0\n1,b,u,3\n2,a,v,0\n2,b,v,5\n", "--long item,trait,size"),
+        ("t,from,to\n1,a,x\n1,x,y\n1,y,b\n2,a,1\n2,1,2\n2,2,3\n2,3,4\n2,4,b\n", ""),
+    ],
+    ids=["ends after another column", "long, with other traits", "numbers as names"],
+)
+def test_all_steps_are_read_as_the_largest_is(text, flags):
+    steps = steps_of(series(text, "--time", "t", *flags.split(), "--stability", "0"))
+    assert [distance(step, "a", "b") for step in steps.values()] == pytest.approx([3, 5], rel=1e-3)
+
+
+def test_only_a_table_can_be_split_by_time():
+    Path("in.dot").write_text("graph { a -- b }")
+    assert "--time needs a table" in run("series", "in.dot", "--time", "t").stderr

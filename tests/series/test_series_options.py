@@ -215,3 +215,22 @@ def test_classes_from_an_attribute_are_each_steps_own():
     looks = series_looks(range(2), results, StyleOptions())
     members = [[own.members.tolist() for own in step.outlines] for step in looks.steps]
     assert members == [[[0, 1], [2, 3]], [[0, 3], [1, 2]]]
+
+
+def test_a_pinned_flow_is_mirrored_toward_a_target_that_it_may_not_turn_to():
+    coords = np.array([(2.0, 3), (2, 2), (5, -1)])
+    pins = np.array([(2, 3), (np.nan, np.nan), (np.nan, np.nan)])
+    problem = sm.Problem.from_edges([(0, 1), (0, 2)], directed=True)
+    mirrored = np.array([(2, 3), (2, 2), (-1, -1)])
+    found = _subproblems_onto(
+        coords, System([sm.Flow(gap=1)], problem, 2, pins), mirrored @ rotation(9)
+    )
+    assert_allclose(found, mirrored)
+
+
+def test_values_in_order_are_shared_out_to_the_steps_and_degrees_are_each_steps_own():
+    steps = [nx.path_graph("abc"), nx.path_graph("cad")]
+    second = sm.layout_series(steps, 0, effort="fast", constraints=sm.Radial(radii=[1, 2, 3, 4]))[1]
+    assert np.linalg.norm(second.coords, axis=1) == pytest.approx([3, 1, 4])
+    for result in sm.layout_series(steps, 0, effort="fast", constraints=sm.Radial(by="degree")):
+        assert result.coords[1] == pytest.approx([0, 0], abs=1e-6)

@@ -243,3 +243,22 @@ def test_a_page_counts_nodes_and_edges_toward_its_limits(
     monkeypatch.setattr(writing, limit, needed - 1)
     with pytest.raises(sm.TooLargeError, match="a page with a slider"):
         sm.write_series(stars, tmp_path / "out.html")
+
+
+def test_marks_have_the_sizes_that_the_largest_step_would_have_alone():
+    small, large = sm.layout_series([nx.path_graph(2), nx.path_graph(400)], 0, effort="fast")
+    alone = style_of(large, StyleOptions())
+    step = series_looks(range(2), [small, large], StyleOptions()).steps[0]
+    assert step.nodes.diameters[0] == pytest.approx(alone.nodes.diameters[0])
+    assert step.edges.widths[0] == pytest.approx(alone.edges.widths[0])
+    assert step.labels is None
+
+
+def test_the_panels_of_graphs_have_frames_without_ticks(stars):
+    ax = sm.plot_series(stars, labels=False).axes[0]
+    assert ax.axison and not len(ax.get_xticks())
+
+
+def test_steps_of_different_dimensions_are_refused(stars):
+    with pytest.raises(sm.InputError, match="the same number of axes"):
+        sm.plot_series([stars[0], sm.layout(nx.path_graph(3), 1)])

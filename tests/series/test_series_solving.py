@@ -15,6 +15,7 @@ from series import against_separate_layouts, changing_world, movement
 
 import stressmap as sm
 from stressmap.runtime.job import start_job
+from stressmap.series import arranging
 from stressmap.series.descent import move_springs
 from stressmap.series.node_ids import NodeIds
 
@@ -263,3 +264,32 @@ def test_a_series_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr("stressmap.runtime.memory.available_bytes", lambda: 2 * 10**7)
     with pytest.raises(sm.TooLargeError, match="this series needs"):
         sm.layout_series([nx.empty_graph(2000)] * 3, dim=3)
+
+
+def test_one_step_that_is_too_large_is_refused_among_small_ones():
+    with pytest.raises(sm.TooLargeError, match="nodes, not 20,001"):
+        sm.layout_series([nx.path_graph(2), sm.Problem.from_points(np.arange(20_001.0))])
+
+
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_by_default_a_tenth_more_energy_is_worth_six_tenths_of_the_movement(unit):
+    graphs = changing_world(40, 4, 0.05, 3, seed=0)
+    steps = [sm.Problem.from_distances(unit * path_lengths(graph)) for graph in graphs]
+    free, usual = (sm.layout_series(steps, stability) for stability in (0, 0.5))
+    spent = sum(own.energy for own in usual) / sum(own.energy for own in free) - 1
+    left = movement([own.coords for own in usual]) / movement([own.coords for own in free])
+    assert spent / left == pytest.approx(0.1 / 0.6, rel=0.2)
+
+
+def test_a_component_goes_on_only_in_one_that_shares_most_of_the_nodes_of_both():
+    node_ids = NodeIds.of(["abcdefgh", "abcdefgh"], range(2))
+    components = np.array([0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 4, 4, 4])
+    tracks = arranging._tracks(components, node_ids)
+    assert tracks[0] == tracks[2] != tracks[1] == tracks[4] and tracks[3] not in tracks[:2]
+
+
+def test_a_component_leaves_others_by_the_nearest_way_that_is_free():
+    """The right side of the first box is the nearest, but the second box lies beyond it."""
+    low, high = np.array([(-5, -2), (0.5, -9)]), np.array([(1, 7), (9, 9)])
+    assert arranging._nearest_outside(low[:1], high[:1], turn=0) == pytest.approx([1, 0])
+    assert arranging._nearest_outside(low, high, turn=0) == pytest.approx([0, -2])
