@@ -137,6 +137,7 @@ def test_bounds_that_use_the_dimension():
     davis = nx.davis_southern_women_graph()
     proofs = [sm.certify(sm.layout(davis, dim)) for dim in (1, 2, 3)]
     assert proofs[0].lower_bound > proofs[1].lower_bound > proofs[2].lower_bound
+    # Only a floor under what stressmap proves, which is 0.038 n^2. Its map has 0.048 n^2.
     assert proofs[1].lower_bound >= 0.03 * 32**2 and proofs[1].method == "dimension"
     assert sm.certify(sm.layout(nx.complete_graph(60))).gap < 0.02
 

@@ -56,6 +56,8 @@ def test_a_flow_against_slsqp(seed):
     assert sm.layout(graph, constraints=[sm.Flow()]).energy <= 1.001 * best
 
 
+# The figures of the next three tests were recorded from a plain penalty method that is not in this
+# repository. They are energies that can be reached, and not proven minima.
 @pytest.mark.parametrize(
     ("graph", "centre", "known"),
     [(nx.les_miserables_graph(), "Valjean", 325.92), (nx.karate_club_graph(), 0, 45.54)],

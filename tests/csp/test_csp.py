@@ -199,6 +199,7 @@ def test_the_best_of_the_rounded_samples_is_returned(monkeypatch):
     [(9, 2, 41), (9, 3, 8), (13, 2, 34), (13, 4, 4), (19, 3, 5), (200, 2, 3)],
 )
 def test_the_largest_lp_that_is_allowed(q, degree, most):
+    """The sizes follow from the limits of 15,000 equations and 150,000 unknowns."""
     assert sherali_adams.lp_load(most, q, degree) <= 1 < sherali_adams.lp_load(most + 1, q, degree)
 
 
