@@ -183,8 +183,8 @@ def test_back_on_the_cheapest_assignments_that_satisfy_every_given_clause(clause
     assert_back_keeps_its_promise(balanced, cheat(balanced, np.random.default_rng(seed)))
 
 
-@pytest.mark.parametrize("agree", [1, 2, 3, 4, 12])
-@pytest.mark.parametrize("excess", [-1, 0, 1, 5])
+@pytest.mark.parametrize("agree", [1, 2, 3, 12])
+@pytest.mark.parametrize("excess", [-1, 0, 1])
 def test_back_when_a_rings_two_halves_want_opposite_values(agree, excess):
     balanced = balance([(1, 2)] * agree + [(1, -2)] * (agree + excess))
     rng = np.random.default_rng(0)

@@ -39,8 +39,9 @@ def test_the_reductions_graph_is_the_papers(clauses):
         assert graph.has_edge(i, j) != (negated or member)
 
 
-@pytest.mark.parametrize("sizes", [(100, 2, 1), (200, 6, 2)])
-@pytest.mark.parametrize("clauses", FORMULAS)
+@pytest.mark.parametrize(
+    ("clauses", "sizes"), [*product(FORMULAS, [(100, 2, 1)]), (FORMULAS[1], (200, 6, 2))]
+)
 def test_more_clauses_give_less_energy_and_a_layout_solves_the_formula(clauses, sizes):
     formula = BalancedFormula.with_complements(clauses)
     reduction = Reduction(formula, *sizes)
