@@ -274,7 +274,10 @@ def test_one_step_that_is_too_large_is_refused_among_small_ones():
 @pytest.mark.parametrize("unit", [1, 1000])
 def test_by_default_a_tenth_more_energy_is_worth_six_tenths_of_the_movement(unit):
     graphs = changing_world(40, 4, 0.05, 3, seed=0)
-    steps = [sm.Problem.from_distances(unit * path_lengths(graph)) for graph in graphs]
+    steps = [
+        sm.Problem.from_distances(unit * path_lengths(graph), weighting="relative")
+        for graph in graphs
+    ]
     free, usual = (sm.layout_series(steps, stability) for stability in (0, 0.5))
     spent = sum(own.energy for own in usual) / sum(own.energy for own in free) - 1
     left = movement([own.coords for own in usual]) / movement([own.coords for own in free])
