@@ -262,3 +262,22 @@ def test_the_panels_of_graphs_have_frames_without_ticks(stars):
 def test_steps_of_different_dimensions_are_refused(stars):
     with pytest.raises(sm.InputError, match="the same number of axes"):
         sm.plot_series([stars[0], sm.layout(nx.path_graph(3), 1)])
+
+
+@pytest.mark.parametrize(
+    ("title", "options"),
+    [
+        ("word " * 25, {}),
+        ("word " * 25, {"figsize": (5, 4)}),
+        ("WWW " * 9 + "i " * 40, {"figsize": (5, 4), "color": False}),
+    ],
+    ids=["wider than the panel", "beside a legend", "uneven letters beside ticks"],
+)
+def test_a_long_title_is_not_cut_off(title, options):
+    problem = sm.Problem.from_points(
+        cloud(6, 2), attributes={"soil": ["peat", "chalk under clay"] * 3}
+    )
+    figure = sm.plot_series([sm.from_coords(problem, cloud(6, 2))], title=title, **options)
+    drawn = figure.get_tightbbox()
+    assert (drawn.min > 0).all() and (drawn.max < figure.get_size_inches()).all()
+    assert figure.get_suptitle().split() == title.split()

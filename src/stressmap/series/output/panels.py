@@ -163,14 +163,22 @@ def draw_panels(
         keys = Keys(holder, FONT, disc_zoom=zoom, line_zoom=zoom)
         legend_room = keys.draw(looks.style.legends, below=False, extent=block[1] - GAPS[1])
 
-    size = around + block if paper is None else paper
+    title_width = _width_of(title)
+    size = np.maximum(around + block, (title_width, 0)) if paper is None else paper
     origin = corner + (size - around - block) / 2
     figure.set_size_inches(*size / POINTS_PER_INCH)
     holder.set_position((*(origin / size), *((block - (0, GAPS[1])) / size)))
     if title:
-        middle, top = (origin + block * (0.5, 1)) / size
-        font = {"fontsize": TITLE_FONT * FONT, "fontweight": "bold", **literal_style()}
-        figure.suptitle("\n".join(title), x=middle, y=top, va="bottom", color=INK, **font)
+        middle, top = origin + block * (0.5, 1)
+        # Ticks and legends put the panels off the centre, where a long title cannot follow.
+        middle = np.clip(middle, title_width / 2, size[0] - title_width / 2)
+        font = {
+            "fontsize": TITLE_FONT * FONT,
+            "fontweight": "bold",
+            "color": INK,
+            **literal_style(),
+        }
+        figure.suptitle("\n".join(title), x=middle / size[0], y=top / size[1], va="bottom", **font)
     for step, ax in enumerate(panels):
         row, column = divmod(step, grid[0])
         place = origin + cell * (column, grid[1] - 1 - row)
@@ -191,9 +199,17 @@ def _view_of_all(looks: Looks) -> View:
 def _wrapped(title: str, width: float) -> list[str]:
     lines = []
     for line in title.splitlines():
-        needed = text_width(line, TITLE_FONT * FONT, weight="bold") + 4 * BORDER
-        lines += textwrap.wrap(line, max(int(len(line) * width / needed), 1))
+        letters = max(int(len(line) * width / _width_of([line])), 1)
+        while letters > 1 and _width_of(textwrap.wrap(line, letters)) > width:
+            letters = letters * 9 // 10
+        lines += textwrap.wrap(line, letters)
     return lines
+
+
+def _width_of(title: list[str]) -> float:
+    """In points, with the room beside it."""
+    widths = (text_width(line, TITLE_FONT * FONT, weight="bold") for line in title)
+    return max(widths, default=0) + 4 * BORDER
 
 
 def _grid(count: int, shape: Array, room: Array) -> tuple[Array, float]:
