@@ -13,6 +13,7 @@ from scipy.spatial import procrustes
 from scipy.spatial.distance import pdist
 
 import stressmap as sm
+from stressmap.inference.indscal import _normalised
 
 
 @given(st.integers(3, 30), st.integers(1, 3), st.integers(0, 99))
@@ -151,3 +152,11 @@ def test_a_subject_must_share_more_items_than_there_are_axes(dim, needed):
     whole = sm.Problem.from_points(cloud(6))
     with pytest.raises(sm.InputError, match=f"shares {needed - 1} labels .* take {needed}"):
         sm.indscal([whole, whole, sm.Problem.from_points(cloud(needed - 1))], dim)
+
+
+def test_the_common_map_is_centred_with_its_longest_axis_first_and_skewed_to_the_right():
+    coords = np.array([(5.0, 0), (5, 9), (6, 9)])
+    weights = np.array([(-1.0, 1), (7, 1)])
+    common, normalised = _normalised(coords, weights)
+    assert_allclose(common, [(6, -5 / 3), (-3, -5 / 3), (-3, 10 / 3)])
+    assert_allclose(normalised, [(1, 0.2), (1, 1.4)])

@@ -282,3 +282,30 @@ def test_the_table_prints_each_term_and_leaves_undefined_cells_empty():
         ["residual", "4", "4", "0.051613"],
         ["total", "5", "77.5", "1"],
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"), [("ph:h2o", 1), ("ph * 10", 10), (7, 1), ("ph", 1e-200), ("ph", 1e200)]
+)
+def test_neither_the_name_nor_the_unit_of_a_column_changes_its_f(name, unit):
+    test = sm.permanova(PLOTS, name, {name: unit * TABLE["ph"]}, permutations=0)
+    assert test[name].f == pytest.approx(sm.permanova(PLOTS, "ph", permutations=0)["ph"].f)
+
+
+def test_a_class_of_two_does_not_silence_the_note_on_spreads():
+    points = np.vstack((cloud(12, 2), 8 * cloud(12, 2, seed=1) + 40, cloud(2, 2) - 20))
+    with pytest.warns(sm.Note, match="also differ in their spread"):
+        sm.permanova(
+            sm.Problem.from_points(points), "soil", {"soil": [*"a" * 12, *"b" * 12, *"cc"]}
+        )
+
+
+def test_the_memory_of_all_pairs_and_of_an_interaction_is_checked(monkeypatch):
+    table = {"a": np.arange(1200) % 100, "b": np.arange(1200) // 12}
+    problem = sm.Problem.from_points(cloud(1200, 1), attributes=table)
+    monkeypatch.setattr(memory, "available_bytes", lambda: 8 * 1200**2)
+    with pytest.raises(sm.TooLargeError, match="all pairs of 1,200 items"):
+        sm.permanova(problem, "a")
+    monkeypatch.setattr(memory, "available_bytes", lambda: 8 * 1200 * 100**2)
+    with pytest.raises(sm.TooLargeError, match="columns of an interaction"):
+        sm.permanova(problem, "a:b", classes=["a", "b"])

@@ -268,3 +268,26 @@ def test_the_held_out_error_weighs_pairs_as_the_stress_does(weighting):
 def test_the_dimension_is_chosen_under_the_scaling_of_a_map():
     result = sm.layout(sm.Problem.from_distances(pdist(cloud(10, 2)) + 5), scaling="interval")
     assert sm.choose_dim(result, [2]).stress[2] < 1e-3
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize(("strays", "regions"), [(9, 1), (10, 2)])
+def test_a_second_place_takes_5_of_100_replicates(strays, regions, side):
+    places = cloud(200, 1) + 50 * side * (np.arange(200) < strays)[:, None]
+    assert len(regions_of(0, np.zeros(1), places, least_gap=0)) == regions
+
+
+def test_columns_that_never_give_every_row_a_distance_are_refused():
+    result = sm.layout(sm.Problem.from_points(np.diag(np.arange(1, 13)), "cosine"), effort="fast")
+    with pytest.raises(sm.InputError, match=r"with resampled columns, .*use by="):
+        sm.resample(result, repeats=2)
+
+
+def test_duplicates_do_not_hinder_the_choice_of_a_dimension():
+    problem = sm.Problem.from_points(cloud(8, 2)[[0, *range(8)]])
+    assert sm.choose_dim(problem, [2]).held_out[2] < 1e-3
+
+
+def test_no_edge_of_a_forest_of_pairs_can_be_held_out():
+    with pytest.raises(sm.InputError, match="no pair can be held out"):
+        sm.choose_dim(nx.Graph([(k, -k) for k in range(1, 21)]), [1])
