@@ -139,3 +139,12 @@ def test_an_energy_beyond_a_float_is_refused():
     result = sm.layout(sm.Problem.from_points(1e160 * cloud(3, 2)))
     with pytest.raises(sm.InputError, match="too large for a float"):
         sm.certify(result)
+
+
+def test_the_lifted_start_adds_what_the_map_leaves_out():
+    points = np.linalg.svd(cloud(6, 3) - cloud(6, 3).mean(axis=0), full_matrices=False)[0]
+    plain = Relaxation(distances_of(points), 1 - np.eye(6), 2, POOLS[:, :0])
+    lifted = relaxation._lifted(plain, points[:, :2])
+    assert lifted.shape == (6, 5) and np.linalg.matrix_rank(lifted) == 5
+    assert abs(np.corrcoef(lifted[:, -1], points[:, 2])[0, 1]) == pytest.approx(1)
+    assert (pdist(lifted) < pdist(points) + 0.01).all()

@@ -240,3 +240,27 @@ def test_too_large_an_input_is_refused_before_any_work(file):
     assert done.exit_code == 2 and "2,000 nodes" in done.stderr and not done.stdout
     with pytest.raises(sm.InputError, match="expected a Layout"):
         sm.certify(np.zeros((3, 2)))
+
+
+@pytest.mark.parametrize(
+    ("points", "error", "is_best"),
+    [
+        ([0, 1, 2, 3], 1e-9, True),
+        ([0, 0, 1e-3, 1], 1e-12, True),
+        ([0, 1, 2, 3], 1e-5, False),
+        ([0, 0, 1e-3, 1], 1e-9, False),
+        ([0, 1e-3, 0.5, 1], 1e-9, False),
+    ],
+)
+def test_a_fit_counts_as_exact_only_if_each_pair_is_right_to_seven_digits(points, error, is_best):
+    """A pair at distance 0 is measured against the shortest."""
+    coords = np.add(points, [error, 0, 0, 0])
+    proof = sm.certify(sm.from_coords(sm.Problem.from_points(points), coords))
+    assert proof.energy > 0 and proof.gap == (0 if is_best else 1)
+
+
+def test_progress_is_shared_among_the_components():
+    result = sm.layout(nx.disjoint_union(nx.complete_graph(4), nx.complete_graph(5)), effort="fast")
+    seen = []
+    sm.certify(result, progress=lambda now: seen.append(now.fraction))
+    assert seen == sorted(seen) and 0.2 < np.median(seen) < 0.8
