@@ -195,6 +195,14 @@ def test_the_energy_of_clusters_has_no_unit_even_with_duplicates(job):
     assert_allclose(64 * scaled[1], gradient, atol=1e-3)
 
 
+def test_the_stiffness_of_clusters_falls_with_the_square_of_the_unit(job):
+    usual, scaled = (
+        cluster_energy(points, 0.5, job).at(0, points.T, exact=False).stiffness
+        for points in (cloud(20, 2), 64 * cloud(20, 2))
+    )
+    assert_allclose(64**2 * scaled, usual)
+
+
 def test_the_distances_count_by_the_odds_against_clusters(job):
     points, moved = cloud(20, 3), cloud(20, 2, seed=1)
     even, third, none = (
@@ -248,3 +256,32 @@ def test_only_a_cloud_with_one_peak_is_like_noise(centres, expected, job):
 
 def test_items_at_one_point_are_like_noise():
     assert is_like_noise(csr_array(1 - np.eye(12)), np.zeros((12, 12)), is_graph=True)
+
+
+def test_each_component_is_turned_back_onto_its_plain_map_and_resized(job):
+    graph = nx.disjoint_union_all(map(nx.path_graph, (3, 4, 3)))
+    plain = cloud(10, 2)
+    problems = [sm.Problem.from_graph(graph)]
+    energy = ClusterEnergy(problems, plain, 0.5, np.random.default_rng(0), job)
+    moved = np.vstack((2 * plain[:3, ::-1], 5 - plain[3:7], 0.1 * plain[7:] + 3))
+    assert_allclose(energy.in_plain_frame(moved.T, resize=True).T, plain)
+    assert_allclose(pdist(energy.in_plain_frame(moved.T, resize=False).T[:3]), pdist(moved[:3]))
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1e4])
+def test_the_affinities_of_a_graph_have_no_unit(unit, job):
+    def found(unit):
+        problem = sm.Problem.from_edges(nx.complete_graph(4).edges, unit * np.arange(1, 7))
+        return affinities(problem.objective.source, np.random.default_rng(0), job).toarray()
+
+    assert_allclose(found(unit), found(1))
+
+
+@pytest.mark.parametrize(
+    "problem", [sm.Problem.from_points(cloud(700)), sm.Problem.from_distances(pdist(cloud(700)))]
+)
+def test_the_search_for_neighbours_uses_just_its_share_of_the_progress(problem):
+    seen = []
+    with start_job(threads=1, progress=lambda now: seen.append(now.fraction)) as job:
+        nearest.nearest_items(problem.objective.source, 5, np.random.default_rng(0), job.part(0.25))
+        assert seen[-1] == pytest.approx(0.25)
