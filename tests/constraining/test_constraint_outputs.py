@@ -150,3 +150,10 @@ def test_many_values_get_round_rings_at_their_own_radii():
     assert rings.values.tolist() == [200, 400, 600, 800]
     radii = np.linalg.norm(result.coords, axis=1)
     np.testing.assert_allclose(rings.radii, np.interp(rings.values, values, radii))
+
+
+def test_saved_values_follow_their_labels_into_another_order():
+    entry = saved(sm.Radial(radii=[1, 2, 3]), sm.Problem.from_graph(nx.path_graph("abc")))
+    again = restored([entry], [*"abc"])
+    coords = sm.layout(nx.path_graph("cba"), effort="fast", constraints=again).coords
+    assert np.linalg.norm(coords, axis=1) == pytest.approx([3, 2, 1])

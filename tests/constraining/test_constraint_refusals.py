@@ -57,6 +57,8 @@ def test_pins_across_groups():
         (lambda: sm.Radial("q"), "center is 'q', which is not a node"),
         (lambda: sm.Radial(radii=[1, 2, 3, 4, 5, -1]), "-1 for node 'f'.* 0 or more"),
         (lambda: sm.Radial(by=[1, 2, "high", 4, 5, 6]), "'high' for node 'c'"),
+        (lambda: sm.Radial(by=[np.nan] * 6), "by has no value for any node"),
+        (lambda: sm.Groups([1] * 6, margin=-1), "margin must be 0 or more"),
         (lambda: sm.Groups("team"), "no attribute 'team'"),
         (lambda: sm.Groups([1, 2]), "2 values for 6 nodes"),
         (lambda: sm.Separation("a", "b", "x", np.nan), "finite number"),
@@ -90,7 +92,7 @@ def test_the_smallest_graphs(n):
 
 
 def test_a_condition_that_no_place_meets_is_refused_with_how_far_off_it_is():
-    never = Stated([[1]], lambda at: np.ones(at.shape[1]), least=3)
+    never = Stated([[0], [1]], lambda at: np.ones(at.shape[1]), least=[0, 3])
     with pytest.raises(sm.InputError, match=r"constraints on 'b'; .* breaks Stated by 2$"):
         sm.layout(CHAIN, effort="fast", constraints=never)
 

@@ -328,3 +328,9 @@ def test_no_more_arcs_are_left_out_than_were_turned_against_a_hidden_order(seed)
     turned = 1 + rng.choice(len(arcs) - 1, 15, replace=False)
     arcs[turned] = arcs[turned, ::-1]
     assert feedback_arcs(20, arcs).sum() <= 15
+
+
+def test_rings_by_a_value_take_their_size_from_the_largest_component():
+    graph = nx.disjoint_union(nx.path_graph(2), nx.path_graph(9))
+    coords = sm.layout(graph, effort="fast", constraints=sm.Radial(by=range(11))).coords
+    assert np.mean(np.sum(coords**2, axis=1)) == pytest.approx(np.arange(9).var())

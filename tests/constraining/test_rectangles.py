@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from helpers import cloud, path_lengths
 from numpy.testing import assert_allclose
-from scipy.spatial.distance import pdist
 
 import stressmap as sm
 from stressmap.constraining.rectangles import Rectangles, search_rectangles
@@ -96,8 +95,8 @@ def test_the_distances_to_fit_leave_room_between_clusters_and_are_kept_within_th
 def test_a_varied_start_shrinks_each_cluster_alike_and_leaves_a_lone_node():
     coords = cloud(2, 5) + 30
     varied = two_clusters().varied(coords, np.random.default_rng(0), may_turn=False)
-    shares = (pdist(varied.T) / pdist(coords.T))[[0, 7]]
-    assert shares[0] == pytest.approx(shares[1]) and shares[0] < 1
+    shares = np.diff(varied)[:, [0, 2]] / np.diff(coords)[:, [0, 2]]
+    assert 0 < shares.min() == pytest.approx(shares.max()) and shares.max() < 1
     assert_allclose(varied[:, LONE], coords[:, LONE])
     assert abs(varied - coords).max() < 3
 

@@ -10,6 +10,7 @@ from helpers import cloud
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.isotonic import IsotonicRegression
 
 import stressmap as sm
 from stressmap.constraining import search
@@ -17,6 +18,8 @@ from stressmap.constraining.descent import Runs, crowded_pairs, descend
 from stressmap.constraining.family import Coordinate, Difference, Family, distance, radius
 from stressmap.constraining.framing import upright
 from stressmap.constraining.kinds import feedback_arcs, groups
+from stressmap.constraining.meeting import meet
+from stressmap.constraining.penalty import Penalty
 from stressmap.constraining.starts import varied_starts
 from stressmap.constraining.system import JoinedSystem, System
 from stressmap.optimising.terms import Springs
@@ -84,6 +87,25 @@ def test_rounds_of_one_strength_reach_the_nearest_map_that_meets_them(
         runs = descend(runs, Springs(np.ones(2), rest), 4, 20, job, couples=couples)
     assert_allclose(runs.points[0], expected, atol=0.01)
     assert runs.scores.sum() == pytest.approx(np.sum((expected - rest) ** 2), rel=1e-3)
+
+
+def test_a_round_takes_the_conditions_that_are_broken_or_have_a_force_and_few_others():
+    pairs = np.array(list(combinations(range(20), 2)))
+    family = Family.of("own", sm.Conditions(pairs, distance, least=0.2, most=3.5), 20, 0, 2, 1)
+    lengths = pdist(cloud(20, 2))
+    forces = 1.0 * (lengths == np.sort(lengths)[130])
+    taken = Penalty(family, cloud(20, 2).T[None], forces[None], np.ones(20), 1).conditions
+    needed = np.flatnonzero((lengths < 0.2) | (lengths > 3.5) | (forces > 0))
+    assert set(needed) < set(taken) and len(taken) < len(pairs) / 2
+
+
+def test_arcs_are_met_by_the_least_move_in_which_stiff_nodes_give_way_less():
+    system = system_of(nx.path_graph(30, nx.DiGraph), sm.Flow("x", gap=1), dim=1)
+    values, stiffness = cloud(1, 30) * 5 + np.arange(30), np.arange(1.0, 31)
+    expected = IsotonicRegression().fit_transform(
+        range(30), values[0] - range(30), sample_weight=stiffness
+    )
+    assert_allclose(meet(system, values, stiffness)[0] - range(30), expected, atol=1e-9)
 
 
 def test_only_components_that_are_tied_together_crowd_each_other():
