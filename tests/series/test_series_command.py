@@ -94,6 +94,7 @@ def test_a_table_of_nodes_colours_them_and_adds_none():
     [
         ("t,from,to\n1,a,b\n", "", "several files, or one file and --time"),
         ("t,from,to\n1,a,b\n", "in.csv --time t", "splits one file"),
+        ("t,from,to\n", "--time t", "nothing to lay out beside the column 't'"),
         ("t,from,to\n1,a,b\n", "--time year", "no single column 'year'"),
         ("t,from,to\n1,a,b\n,b,c\n", "--time t", "line 3: column 't' has no time"),
         ("t,from,to,km\n1,a,b,1\n2,a,b,-1\n", "--time t --length km", "line 3: edge"),

@@ -234,3 +234,30 @@ def test_values_in_order_are_shared_out_to_the_steps_and_degrees_are_each_steps_
     assert np.linalg.norm(second.coords, axis=1) == pytest.approx([3, 1, 4])
     for result in sm.layout_series(steps, 0, effort="fast", constraints=sm.Radial(by="degree")):
         assert result.coords[1] == pytest.approx([0, 0], abs=1e-6)
+
+
+def test_pinned_components_stay_even_where_they_overlap_and_later_join():
+    pins = {"a": (0, 0), "b": (1, 0), "x": (0.5, 0.1)}
+    steps = [nx.Graph(["ab", "xy"]), nx.Graph(["ab", "xy", "by"])]
+    first, _ = sm.layout_series(steps, effort="fast", pinned=pins)
+    assert first.energy < 0.01
+
+
+def test_a_constraint_that_only_one_step_has_holds_there():
+    steps = [nx.path_graph(3), nx.path_graph(4)]
+    with pytest.warns(sm.Note, match="left out"):
+        results = sm.layout_series(steps, effort="fast", constraints=sm.Separation(0, 3, "y", 5))
+    assert results[1].coords[3, 1] - results[1].coords[0, 1] > 5 - 1e-8
+
+
+def test_rings_that_no_one_map_has_are_refused_with_the_error_in_the_inputs_units():
+    steps = [sm.Problem.from_edges([("a", "b")], [length]) for length in (100, 300)]
+    with pytest.raises(sm.InputError, match=r"at stability 1, .* breaks Radial by 70.7$"):
+        sm.layout_series(steps, 1, effort="fast", constraints=sm.Radial("a"))
+
+
+@pytest.mark.filterwarnings("ignore::stressmap.Note")
+def test_a_series_that_is_stopped_before_its_clusters_claims_none():
+    results = sm.layout_series(WORLDS[:2], clusters=0.5, time_limit=0)
+    assert [result.clusters for result in results] == [0, 0]
+    assert all(np.isfinite(result.energy) for result in results)

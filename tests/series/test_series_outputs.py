@@ -177,6 +177,7 @@ def test_panels_have_the_shape_of_their_maps_and_the_grid_that_suits_it(stretch,
     result = sm.from_coords(sm.Problem.from_points(corners), corners)
     figure = sm.plot_series([result] * 3, labels=False, figsize=(6, 6))
     boxes = [ax.get_position() for ax in figure.axes[:3]]
+    assert all(box.min.min() > 0 and box.max.max() < 1 for box in boxes)
     assert len({round(box.y0, 6) for box in boxes}) == rows
     assert boxes[0].width / boxes[0].height == pytest.approx(np.divide(*stretch), rel=0.2)
     named = [(ax.yaxis.label.get_visible(), ax.xaxis.label.get_visible()) for ax in figure.axes[:3]]
@@ -269,9 +270,10 @@ def test_steps_of_different_dimensions_are_refused(stars):
     [
         ("word " * 25, {}),
         ("word " * 25, {"figsize": (5, 4)}),
+        ("word " * 25, {"figsize": (5, 4), "color": False}),
         ("WWW " * 9 + "i " * 40, {"figsize": (5, 4), "color": False}),
     ],
-    ids=["wider than the panel", "beside a legend", "uneven letters beside ticks"],
+    ids=["wider than the panel", "beside a legend", "beside ticks", "uneven letters"],
 )
 def test_a_long_title_is_not_cut_off(title, options):
     problem = sm.Problem.from_points(
@@ -281,3 +283,14 @@ def test_a_long_title_is_not_cut_off(title, options):
     drawn = figure.get_tightbbox()
     assert (drawn.min > 0).all() and (drawn.max < figure.get_size_inches()).all()
     assert figure.get_suptitle().split() == title.split()
+
+
+def test_a_small_series_is_labelled_and_has_arrows_if_any_step_is_directed():
+    last = looks_of([nx.Graph(), nx.DiGraph(["ab"])]).steps[1]
+    assert last.labels.texts == ["a", "b"] and last.edges.arrows is not False
+
+
+def test_nodes_without_a_class_do_not_keep_the_others_from_being_outlined():
+    groups = sm.Groups([0, 0, None, 1, 1])
+    results = sm.layout_series([nx.path_graph(5)], effort="fast", constraints=groups)
+    assert len(series_looks([0], results, StyleOptions()).steps[0].outlines) == 2

@@ -16,8 +16,9 @@ from series import against_separate_layouts, changing_world, movement
 import stressmap as sm
 from stressmap.runtime.job import start_job
 from stressmap.series import arranging
-from stressmap.series.descent import move_springs
+from stressmap.series.descent import Descent, move_springs
 from stressmap.series.node_ids import NodeIds
+from stressmap.series.search import _chain
 
 
 def energy_of(graph, result):
@@ -296,3 +297,21 @@ def test_a_component_leaves_others_by_the_nearest_way_that_is_free():
     low, high = np.array([(-5, -2), (0.5, -9)]), np.array([(1, 7), (9, 9)])
     assert arranging._nearest_outside(low[:1], high[:1], turn=0) == pytest.approx([1, 0])
     assert arranging._nearest_outside(low, high, turn=0) == pytest.approx([0, -2])
+
+
+def test_a_step_with_newcomers_is_moved_onto_the_nodes_that_it_shares():
+    points = cloud(9, 2)
+    steps = [sm.Problem.from_points(points[:n]) for n in (4, 9)]
+    assert sm.layout_series(steps, 0)[1].details["movement"] < 1e-3
+
+
+def test_a_start_that_follows_the_steps_carries_the_shape_of_the_first_through_them():
+    """The leaves of a star can be in any order, and the last step brings a new one."""
+    stars = [nx.star_graph(6), nx.star_graph(6), nx.star_graph(7)]
+    free = [sm.layout(star, seed=seed) for seed, star in enumerate(stars)]
+    node_ids = NodeIds.of([list(star) for star in stars], range(3))
+    start = np.concatenate([own.coords for own in free]).T
+    with start_job() as job:
+        found = _chain(Descent(free, None, node_ids, 1.0, job), free, start, 1, 0.1, job).T
+    assert found[:7] == pytest.approx(free[1].coords, abs=0.01)
+    assert found[14:21] == pytest.approx(free[1].coords, abs=0.4)
