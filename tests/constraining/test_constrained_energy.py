@@ -153,3 +153,10 @@ def test_a_centre_of_weight_zero_still_has_its_rings():
     problem = sm.Problem.from_graph(nx.cycle_graph(6), node_weights=[0, 1, 1, 1, 1, 1])
     coords = sm.layout(problem, constraints=[sm.Radial(center=0)]).coords
     assert np.linalg.norm(coords - coords[0], axis=1) == pytest.approx([0, 1, 2, 3, 2, 1])
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1, 1e20])
+@pytest.mark.parametrize(("back", "nodes"), [(-0.3, []), (-0.2999, [0, 1, 2])])
+def test_a_conflict_is_told_from_rounding_in_any_unit(back, nodes, unit):
+    cycle = np.array([(0, 1), (1, 2), (2, 0)])
+    assert Arcs(0, 3, cycle, unit * np.array([0.1, 0.2, back])).conflict() == nodes
