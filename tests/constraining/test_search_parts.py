@@ -114,10 +114,10 @@ def test_only_components_that_are_tied_together_crowd_each_other():
     assert pairs.tolist() == [[0, 2], [0, 3], [1, 2], [1, 3]]
 
 
-def test_components_that_are_tied_together_do_not_cover_each_other():
-    level = [sm.Separation(0, node, "y", 0, exact=True) for node in (1, 2)]
-    coords = sm.layout(nx.empty_graph(3), constraints=level, init=np.zeros((3, 2))).coords
-    assert pdist(coords).min() > 0.9
+def test_components_that_are_tied_together_resist_being_drawn_to_one_point(job):
+    system = system_of(nx.empty_graph(2), sm.Separation(0, 1, "y", 0, exact=True))
+    runs = descend(Runs.starting(system, cloud(2, 2)[None]), Springs(np.ones(2)), 4, 20, job)
+    assert 0.01 < pdist(runs.points[0].T)[0] < 1
 
 
 def test_the_guides_of_joined_maps_stay_with_their_own_map():

@@ -7,7 +7,7 @@ from helpers import apart, cloud, run
 from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 from scipy.spatial import procrustes
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import cdist, pdist
 from scipy.spatial.transform import Rotation
 
 import stressmap as sm
@@ -204,7 +204,7 @@ def test_a_pin_on_one_axis_holds_and_other_components_are_packed_beside_it():
     graph = nx.Graph(["ab", "bc", "xy"])
     for result in sm.layout_series([graph, graph], pinned={"a": (0, np.nan), "b": (1, np.nan)}):
         assert result.coords[:2, 0].tolist() == [0, 1]
-        assert result.energy < 1e-3 and apart(result.coords[:3], result.coords[3:])
+        assert result.energy < 1e-3 and cdist(result.coords[:3], result.coords[3:]).min() > 0.9
 
 
 def test_classes_from_an_attribute_are_each_steps_own():
@@ -261,3 +261,13 @@ def test_a_series_that_is_stopped_before_its_clusters_claims_none():
     results = sm.layout_series(WORLDS[:2], clusters=0.5, time_limit=0)
     assert [result.clusters for result in results] == [0, 0]
     assert all(np.isfinite(result.energy) for result in results)
+
+
+def test_a_flow_that_may_not_turn_is_shifted_to_the_centre_of_its_target():
+    coords = np.array([(2.0, 3), (2, 2), (5, -1)])
+    system = System(
+        [sm.Flow(gap=1)], sm.Problem.from_edges([(0, 1), (0, 2)], directed=True), 2, None
+    )
+    target = coords @ rotation(9) + 20
+    shift = target.mean(axis=0) - coords.mean(axis=0)
+    assert_allclose(_subproblems_onto(coords, system, target), coords + shift)

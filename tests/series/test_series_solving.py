@@ -256,9 +256,11 @@ def test_the_movement_is_the_mean_distance_from_where_nodes_were_last_seen():
     assert first.details["movement"] == 0
 
 
-def test_a_series_is_turned_as_one_map_is():
-    (result,) = sm.layout_series([nx.path_graph(5)])
-    assert abs(result.coords) == pytest.approx(np.array([[2, 1, 0, 1, 2], [0] * 5]).T, abs=1e-3)
+def test_all_steps_together_are_turned_so_that_their_longest_axis_is_level():
+    steps = [sm.Problem.from_points(cloud(9, 2)[:n]) for n in (4, 9)]
+    coords = np.concatenate([result.coords for result in sm.layout_series(steps, 0)])
+    (along, mixed), (_, across) = np.cov(coords.T)
+    assert along > across and mixed == pytest.approx(0, abs=1e-9)
 
 
 def test_a_series_too_large_for_memory_is_refused(monkeypatch):
