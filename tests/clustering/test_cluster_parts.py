@@ -162,6 +162,7 @@ def test_rank_images_share_ties_and_leave_unknown_pairs():
     distances = np.array([[9.0, 2, -1], [2, 1, 5]])
     drawn = np.array([[10.0, 50, 7], [20, 40, 30]])
     assert rank_images(distances, drawn).tolist() == [[50, 25, 7], [25, 10, 40]]
+    assert rank_images(np.full((2, 3), -1), drawn).tolist() == drawn.tolist()
 
 
 def test_momentum_follows_a_term_that_changes_and_holds_what_is_not_free(job):

@@ -179,8 +179,8 @@ def test_a_small_step_has_the_labels_and_columns_of_the_largest():
 
 
 def test_a_table_with_the_suffix_of_a_network_is_split_too():
-    Path("in.sif").write_text("t from to\n1 a b\n2 b c\n")
-    assert list(steps_of(run("series", "in.sif", "--time", "t"))) == ["1", "2"]
+    Path("in.adjlist").write_text("t from to\n1 a b\n2 b c\n")
+    assert list(steps_of(run("series", "in.adjlist", "--time", "t"))) == ["1", "2"]
 
 
 def test_times_with_two_numbers_and_no_year_keep_the_order_of_the_file():
