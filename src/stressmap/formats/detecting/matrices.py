@@ -66,7 +66,7 @@ def plausible_kinds(matrix: Matrix) -> tuple[str, ...]:
     diagonal = matrix.values.diagonal()
     largest = float(matrix.values.max(where=np.isfinite(matrix.values), initial=0))
     zero_diagonal = not (abs(diagonal) > ZERO_DIAGONAL * largest).any()
-    maximal_diagonal = largest > 0 and np.allclose(diagonal, largest)
+    maximal_diagonal = largest > 0 and np.allclose(diagonal, largest, atol=0)
     if (zero_diagonal or maximal_diagonal) and (matrix.has_same_items or len(values) > 3):
         values = _without_padding(values)
     known = ~np.isnan(values) & ~np.isnan(values.T)
@@ -120,7 +120,8 @@ def checked_distances(origin: Origin, matrix: Array) -> str:
     diagonal = values.diagonal()
     others = values[~np.eye(len(values), dtype=bool) & np.isfinite(values)]
     if len(others) and (diagonal > 0).all():
-        if np.allclose(diagonal, diagonal[0]) and (others > diagonal[0]).mean() <= ABOVE_DIAGONAL:
+        is_constant = np.allclose(diagonal, diagonal[0], atol=0)
+        if is_constant and (others > diagonal[0]).mean() <= ABOVE_DIAGONAL:
             origin.note(
                 f"the values were read as similarities, since most are below the diagonal's "
                 f"{diagonal[0]:g}, though some reach {others.max():g}. {IF_FARTHER}"

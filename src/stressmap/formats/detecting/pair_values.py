@@ -93,7 +93,7 @@ def _with_a_diagonal(pairs: PairList) -> list[int]:
 
 def _could_be_diagonal(own: Array, others: Array, *, tolerance: float = 1e-6) -> bool:
     """Distances within groups, or from a town to itself, differ but are among the least."""
-    if not len(own) or np.ptp(own) <= tolerance:
+    if not len(own) or np.ptp(own) <= tolerance * min(abs(others).max(initial=0), 1):
         return True
     if len(own) < FEWEST_ITEMS or not len(others):
         return False

@@ -115,7 +115,8 @@ def refuse_broken_square(table: Table, *, corner_rows: int = 200) -> None:
     values = table.cells.values[top:, left:]
     size = min(*values.shape, corner_rows)
     corner = values[:size, :size]
-    mirrored = np.allclose(corner, corner.T) and len(np.unique(corner)) > 2
+    noise = 1e-8 * min(abs(corner).max(where=np.isfinite(corner), initial=0), 1)
+    mirrored = np.allclose(corner, corner.T, atol=noise) and len(np.unique(corner)) > 2
     if size > 2 and mirrored and (corner.diagonal() == corner[0, 0]).all():
         raise table.error(
             f"this starts like a symmetric matrix, but has {len(values):,} rows of "

@@ -104,7 +104,8 @@ def _note_row_numbers(table: Table, chosen: Chosen) -> None:
 
 def _note_odd_rows(table: Table, values: Array) -> None:
     words = [w for w in table.cells[-1].texts() if known.plain_name(w) in known.TOTAL_NAMES]
-    is_sum = len(values) > 3 and values[-1].all() and np.allclose(values[:-1].sum(0), values[-1])
+    last = values[-1]
+    is_sum = len(values) > 3 and last.all() and np.allclose(values[:-1].sum(0), last, atol=0)
     if (words and not table.is_labelled) or is_sum:
         what = repr(words[0]) if words else "the sum of the others"
         place = f"{table.origin.unit} {table.lines[-1]}"
