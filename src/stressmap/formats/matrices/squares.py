@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from ...arrays import Array
 from ..advice import AS_POINTS
 from ..content import Matrix
 from ..tables.headers import has_header
@@ -93,7 +94,7 @@ def _margins(table: Table, header: bool | None) -> tuple[int, int] | None:
     return top, left
 
 
-def refuse_broken_square(table: Table, *, corner_rows: int = 200) -> None:
+def refuse_broken_square(table: Table) -> None:
     """A matrix that has lost or gained a row or a column would pass for a table of points."""
     if table.width < 4 or table.height > 2 * table.width or not table.cells[-1].is_number.any():
         return
@@ -110,16 +111,23 @@ def refuse_broken_square(table: Table, *, corner_rows: int = 200) -> None:
                 "a row and once a column",
                 advice=[AS_POINTS],
             )
-    left = int(table.cells[:, 0].is_text.any() or not header[0])
     top = int(has_header(table))
-    values = table.cells.values[top:, left:]
+    # Under a name, a first column of numbers may be the rows' ids or the matrix's own.
+    may_have_labels = table.cells[:, 0].is_text.any() or not header[0]
+    for left in (1, 0) if may_have_labels else (0,):
+        values = table.cells.values[top:, left:]
+        if _starts_like_a_matrix(values):
+            raise table.error(
+                f"this starts like a symmetric matrix, but has {len(values):,} rows of "
+                f"{values.shape[1]:,} numbers",
+                advice=[AS_POINTS],
+            )
+
+
+def _starts_like_a_matrix(values: Array, *, corner_rows: int = 200) -> bool:
+    """Whether the largest square in the corner is symmetric, with one value on its diagonal."""
     size = min(*values.shape, corner_rows)
     corner = values[:size, :size]
     noise = 1e-8 * min(abs(corner).max(where=np.isfinite(corner), initial=0), 1)
     mirrored = np.allclose(corner, corner.T, atol=noise) and len(np.unique(corner)) > 2
-    if size > 2 and mirrored and (corner.diagonal() == corner[0, 0]).all():
-        raise table.error(
-            f"this starts like a symmetric matrix, but has {len(values):,} rows of "
-            f"{values.shape[1]:,} numbers",
-            advice=[AS_POINTS],
-        )
+    return bool(size > 2 and mirrored and (corner.diagonal() == corner[0, 0]).all())
