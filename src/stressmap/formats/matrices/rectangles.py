@@ -63,7 +63,12 @@ def _read_values(
     if table.width in (len(old), width) and not table.cells.is_text.any():
         return table.numbers(0, slice(None)), None
     known = [sum(text in column for text in table.cells[:, k].texts()) for k in range(table.width)]
-    if table.width < 3 or 2 * max(known) < len(body) / 2 or len(others) < len(heads) - 2:
+    # A first row with an old item is no pair if it has words where the values are.
+    heads_values = bool(unknown_with_values) and table.cells[0, 1:].is_text.all()
+    is_header = len(others) < len(heads) - 2 or (
+        heads_values and not column.keys().isdisjoint(heads)
+    )
+    if table.width < 3 or 2 * max(known) < len(body) / 2 or is_header:
         unknown = (unknown_with_values or others or [0])[0]
         raise table.error(
             f"{heads[unknown]!r} is not on the map. The header must name old "
