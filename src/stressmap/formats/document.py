@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, TooLargeError
 from .advice import Advice, Refusal
 from .unpacking import SUFFIXES, check_size, unpacked
 
@@ -64,6 +64,9 @@ class Origin:
     ) -> Refusal:
         place = "" if line is None else f", {self.unit} {line}"
         return Refusal(f"{self.name}{place}: {message}", advice)
+
+    def too_large(self, message: str, line: int | None = None) -> TooLargeError:
+        return TooLargeError(str(self.error(message, line)))
 
     def leave_out(self, lines: Iterable[int], reason: str) -> None:
         self.left_out[reason] = list(map(int, lines))

@@ -171,7 +171,8 @@ class Parser:
             # A subgraph that is opened again brings its nodes without their being spelt.
             self.implied_edges += max(len(sources) * len(targets) - 1, 0)
             if self.implied_edges > MOST_IMPLIED_EDGES + self.token.start:
-                raise self.error(f"joining subgraphs makes over {MOST_IMPLIED_EDGES:,} edges")
+                message = f"joining subgraphs makes over {MOST_IMPLIED_EDGES:,} edges"
+                raise self.builder.origin.too_large(message, self.token.line)
             for ends in product(sources, targets):
                 self.add_edge(ends, defaults | given, given, line)
 

@@ -42,7 +42,7 @@ def read_workbook(document: Document, options: Options) -> Rows:
     if not lines:
         raise origin.error(f"sheet {sheet.title!r} holds no data")
     if width * len(lines) > MOST_CELLS:
-        raise origin.error(f"the sheet spans over {MOST_CELLS:,} cells; save it as CSV")
+        raise origin.too_large(f"the sheet spans over {MOST_CELLS:,} cells; save it as CSV")
     decimal = options.decimal or _decimal_mark(origin, grid)
     texts = [[_text(value, decimal) for value in grid[line - 1]] for line in lines]
     return Rows.of(origin, [row + [""] * (width - len(row)) for row in texts], lines, decimal)
@@ -85,7 +85,7 @@ def _values(origin: Origin, sheet: Any) -> list[tuple[Any, ...]]:
         grid.append(tuple(row))
         total += len(row)
         if len(grid) > EXCEL_ROWS or total > MOST_CELLS:
-            raise origin.error(
+            raise origin.too_large(
                 f"the sheet spans over {EXCEL_ROWS:,} rows or {MOST_CELLS:,} cells; save it as CSV"
             )
     return grid
