@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse
 
 from ..arrays import EPSILON, Array
-from ..errors import InputError, listing
+from ..errors import InputError, listing, one_of
 from ..runtime import memory
 from .features import NAMED_ROWS
 from .matrices import blank_padding, has_names, parse_distances, square_or_condensed
@@ -121,8 +121,8 @@ def to_distances(values: Array, formula: str | None, ceiling: float) -> None:
 def _named_conversion(conversion: Any) -> str:
     for name, (formula, _, _) in CONVERSIONS.items():
         if str(conversion).replace(" ", "") in (name, formula.replace(" ", "")):
-            return name
-    raise InputError(f"conversion is {conversion!r}; choose from {listing(CONVERSIONS)}")
+            conversion = name
+    return one_of("conversion", conversion, CONVERSIONS)
 
 
 def _default_conversion(values: Array, diagonal: Array | None) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from ...distances.graph import GraphSource
 from ...distances.resistance import resistance_source
 from ...distances.source import Source
-from ...errors import InputError, listing
+from ...errors import one_of
 from ...kernels.shared_neighbours import shared_neighbours
 
 
@@ -36,6 +36,6 @@ OTHER_NAMES = {
 
 
 def checked_model(model: object) -> str:
-    if not isinstance(model, str) or OTHER_NAMES.get(model, model) not in MODELS:
-        raise InputError(f"model is {model!r}; choose from {listing(MODELS)}")
-    return OTHER_NAMES.get(model, model)
+    if isinstance(model, str):
+        model = OTHER_NAMES.get(model, model)
+    return one_of("model", model, MODELS)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...errors import InputError, listing
+from ...errors import InputError, one_of
 from ...pickling import Stored
 
 NAMES = "sqrt", "log1p", "presence", "total", "wisconsin", "hellinger", "clr"
@@ -46,8 +46,9 @@ class Transform(Stored, stored_as="transform"):
         transform = cls([])
         for part in text.lower().split("+"):
             name, colon, number = map(str.strip, part.partition(":"))
-            if name not in NAMES or (colon and name != "clr"):
-                raise InputError(f"unknown transform {part!r}; choose from {listing(NAMES)}")
+            one_of("a step of transform", name, NAMES)
+            if colon and name != "clr":
+                raise InputError(f"only clr takes a number after a colon, and {name} does not")
             if transform.takes_log_ratios:
                 raise InputError(f"clr gives negative values, so {name} cannot come after it")
             transform.steps.append(name)
