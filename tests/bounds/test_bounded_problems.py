@@ -202,6 +202,14 @@ def test_a_measurement_overrules_a_bound_across_the_diagonal():
     assert "measured distance was used for 1 pair" in problem.notes[0]
 
 
+def test_in_a_sparse_matrix_a_measurement_overrules_only_its_own_bound():
+    values = scipy.sparse.coo_array([[0, 3, 0], [0, 0, 4], [5, 6, 0]])
+    problem = sm.Problem.from_distances(values, at_least=np.eye(3, k=1))
+    np.testing.assert_array_equal(problem.distances(), squareform([3, 5, 6]))
+    assert np.argwhere(problem.bounds()[0]).tolist() == [[0, 1], [1, 0]]
+    assert "as in row 1, column 2" in problem.notes[0]
+
+
 @pytest.mark.parametrize(
     ("masks", "message"),
     [
@@ -273,6 +281,7 @@ def test_columns_are_squares_and_their_kind_is_written(tmp_path):
 
 
 def test_the_influenza_map_is_about_as_good_as_the_published_one(shared):
+    """The published map's energy is that in ../shared/reference/README.md. Ours may be 4% more."""
     problem = sm.read(shared / "partial" / "h3n2.csv", "rectangle")
     published = pd.read_csv(shared / "partial" / "h3n2-published.csv", index_col=0)
     assert sm.energy(problem, published) == pytest.approx(3523.8, abs=0.5)
