@@ -342,8 +342,10 @@ def test_a_constant_that_counts_the_other_columns(file):
 
 
 def test_mothurs_table(shared):
-    problem = read(shared / "statistics/esophagus-0.03.shared", metric="bray")
-    assert_allclose(problem.distances()[[0, 0, 1], [1, 2, 2]], [0.638, 0.531, 0.764], atol=6e-4)
+    path = shared / "statistics/esophagus-0.03.shared"
+    counts = pd.read_csv(path, sep="\t").filter(regex="^Otu")
+    found = read(path, metric="bray").distances()
+    assert_allclose(found[[0, 0, 1], [1, 2, 2]], pdist(counts, "braycurtis"))
 
 
 @pytest.mark.parametrize("options", [{}, {"kind": "distances"}, {"value": "distance"}])

@@ -77,6 +77,7 @@ def test_plain_matrices_need_no_note(shared):
     ],
 )
 def test_matrices_reach_their_best_known_stress(shared, name, kind, stress):
+    """The values are those in reference/matrices.csv and cases.md of the public data sets."""
     assert sm.layout(sm.read(shared / name, kind)).stress == pytest.approx(stress, abs=1e-6)
 
 

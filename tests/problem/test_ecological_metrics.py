@@ -26,6 +26,7 @@ FORMULAS = {"ruzicka": ruzicka, "mean-canberra": mean_canberra}
 
 @pytest.mark.parametrize(("metric", "expected"), [("ruzicka", 0.636), ("mean-canberra", 0.622)])
 def test_the_first_pair_of_the_dune_meadows_is_vegans(shared, metric, expected):
+    """The values are those of vegan's "jaccard" and "canberra", to three digits."""
     problem = sm.read(shared / "files/dune-species.csv", metric=metric)
     assert problem.distances()[0, 1] == pytest.approx(expected, abs=5e-4)
 
