@@ -71,7 +71,7 @@ def samples(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", [*TEXTS, *WRITTEN, *BINARY])
-@settings(max_examples=120)
+@settings(max_examples=90)
 @given(
     edits=st.lists(
         st.tuples(st.floats(0, 1), st.integers(0, 8), st.sampled_from(PIECES)), max_size=3

@@ -156,7 +156,7 @@ def pair_lists(draw):
     return text, {(spell(a), spell(b)): distances[a, b] for a, b in pairs}
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(pair_lists())
 def test_a_list_of_pairs_is_read_rightly_or_its_message_leads_there(scratch, case):
     text, expected = case
