@@ -169,26 +169,53 @@ def test_equal_rows_are_merged(merge, metric, job):
 
 
 @pytest.mark.parametrize("power", [0, 1, 2])
-@pytest.mark.parametrize("kind", [MatrixSource, ListedSource])
-def test_merging_duplicates_that_disagree_changes_the_energy_by_a_constant(kind, power, job):
+@pytest.mark.parametrize("has_factors", [False, True])
+@pytest.mark.parametrize("kind", [MatrixSource, ListedSource, BoundedSource])
+def test_merging_duplicates_changes_the_energy_by_a_constant(kind, has_factors, power, job):
     rng = np.random.default_rng(0)
+    # The duplicates disagree about the other items.
     distances = distances_of(POINTS[COPIES]) * squareform(rng.uniform(8, 12, 21))
-    distances[0, 6] = distances[6, 0] = MISSING
+    distances[3, 6] = distances[6, 3] = MISSING
     masses = rng.uniform(1, 3, 7)
-    source = from_pairs(kind, distances, squareform(rng.uniform(1, 3, 21)))
+    source = from_pairs(kind, distances, squareform(rng.uniform(1, 3, 21)) if has_factors else None)
     merged, membership = source.merged(power, masses, job)
     assert_array_equal(membership, COPIES)
 
     def energy(source, masses, coords):
-        given, factors = source.rows(np.arange(source.n))
-        terms = factors * np.outer(masses, masses) * (distances_of(coords) - given) ** 2
+        listed = ListedSource.from_source(source) if kind is MatrixSource else source
+        first, second, (given, factors) = listed.known_pairs()
+        weights = masses[first] * masses[second] * (1 if factors is None else factors)
+        terms = weights * (distances_of(coords)[first, second] - given) ** 2
         return np.sum(terms[given > 0] / given[given > 0] ** power)
 
     one, other = (
         energy(source, masses, coords[COPIES]) - energy(merged, np.bincount(COPIES, masses), coords)
         for coords in (cloud(5, 2), 10 * cloud(5, 2, seed=1))
     )
-    assert one == pytest.approx(other, rel=1e-3)
+    assert one == pytest.approx(other, rel=1e-3, abs=1e-6)
+
+
+def test_the_ends_of_an_edge_of_length_0_are_merged(job):
+    source = source_of(sm.Problem.from_edges([(0, 1), (1, 2), (2, 3), (0, 2)], [3, 0, 4, 2]))
+    merged, membership = source.merged(0, np.ones(4), job)
+    assert membership.tolist() == [0, 1, 1, 2]
+    assert merged.rows(np.array([0])).distances.tolist() == [[0, 2, 6]]
+
+
+@pytest.mark.parametrize("n", [128, 129, 2**16 + 1])
+def test_hops_do_not_overflow_just_past_a_power_of_two(n):
+    nodes = np.arange(n)
+    source = source_of(sm.Problem.from_edges(np.column_stack((nodes[:-1], nodes[1:]))))
+    assert_array_equal(source.tile(nodes[:1], slice(None)).distances[0], nodes)
+    if n < 1000:  # rows of a longer path would take a second
+        assert_array_equal(source.rows(nodes[:1]).distances[0], nodes)
+
+
+def test_a_wide_sparse_table_may_hold_numbers_whose_squares_overflow(monkeypatch):
+    monkeypatch.setattr(points, "LARGEST_COPIED", 0)
+    monkeypatch.setattr(points, "WIDEST_MADE_DENSE", 0)
+    problem = sm.Problem.from_points(scipy.sparse.csr_array([[3e200, 0], [0, 4e200]]))
+    assert problem.distances()[0, 1] == pytest.approx(5e200)
 
 
 def test_bounds_stay_with_their_pairs():
@@ -231,10 +258,19 @@ def test_a_rings_range_is_that_of_all_its_batches(job):
     assert_allclose([*built.shortest, *built.longest], [1, 149**2])
 
 
-@pytest.mark.parametrize(("unit", "gap"), [(1e-12, 1), (1e-3, 1e-9)], ids=["long", "short"])
-def test_a_ring_is_widened_for_distances_that_sixteen_bits_cannot_hold(unit, gap, job, monkeypatch):
+@pytest.mark.parametrize(
+    ("largest_in_float32", "unit", "gap"),
+    [(2, 1e-12, 1), (9, 1e-3, 1e-9)],
+    ids=["too long for 16 bits", "too short for 32"],
+)
+def test_a_ring_is_widened_for_what_it_cannot_hold(largest_in_float32, unit, gap, job, monkeypatch):
     monkeypatch.setattr(ring, "LARGEST_STORED_IN_FLOAT64", 2)
-    monkeypatch.setattr(ring, "LARGEST_IN_FLOAT32", 2)
+    monkeypatch.setattr(ring, "LARGEST_IN_FLOAT32", largest_in_float32)
     distances = distances_of([[0], [gap], [3], [7]])
     built = ring.build_ring(from_pairs(MatrixSource, distances, factors=None), unit, job)
     assert_allclose(built.square.distances[0], distances / unit, rtol=1e-15)
+
+
+def test_rounding_noise_is_not_a_rings_shortest_distance(job):
+    source = from_pairs(MatrixSource, distances_of([[0], [1e-15], [3], [7]]), factors=None)
+    assert_allclose(ring.build_ring(source, 1e-3, job).shortest, 3000)
