@@ -171,6 +171,7 @@ def test_a_symmetric_matrix_read_as_directed_has_both_arcs(mtx):
         ("matrix coordinate real general\n2 0 0\n", "line 2: expected the numbers"),
         ("matrix coordinate real symmetric\n2 3 1\n2 1 5\n", "line 2: .* must be square"),
         ("matrix coordinate real general\n2 3 2\n1 3 5\n3 1 5\n", "line 4: .* outside the 2 x 3"),
+        ("matrix coordinate real general\n2 99999999999 0\n", "line 2: the header claims"),
         ("matrix coordinate real general\n2 2 1\n0 1 5\n", "line 3: this entry is outside"),
         ("matrix coordinate real general\n2 2 1\n1.5 1 5\n", "line 3: this entry is outside"),
         ("matrix coordinate real general\n%\n2 2 2\n1 2 5\n2 1 x\n", "line 5: 'x' is not a number"),
@@ -180,3 +181,7 @@ def test_a_symmetric_matrix_read_as_directed_has_both_arcs(mtx):
 def test_a_fault_in_matrix_market_is_named_with_its_line(file, text, message):
     with pytest.raises(sm.InputError, match=message):
         sm.read(file(f"%%MatrixMarket {text}", "a.mtx"), length=True)
+
+
+def test_a_vector_is_its_own_first_column(npy):
+    assert sm.read(npy([0.5, 2, 4, 9]), columns=1).distances()[0].tolist() == [0, 1.5, 3.5, 8.5]

@@ -71,6 +71,7 @@ def role(file):
         (None, LONG_CODES, 1, "feature?"),
         (None, SERIALS, 0, "feature?"),
         ("k", YEARS, 1, "feature?"),
+        ("k", [year + 0.5 for year in YEARS], 1, "feature"),
         ("k", [*YEARS[:11], 1700], 1, "feature"),
         ("k", [*YEARS[:11], 2300], 1, "feature"),
         ("k", CLASSES, 2, "feature?"),
@@ -78,6 +79,7 @@ def role(file):
         ("k", [0, 1, 3] * 4, 2, "feature"),
         ("k", [2, 3, 4] * 4, 2, "feature"),
         ("k", [0, 1, 2, 3, 4, 5] * 2, 2, "feature"),
+        ("soil type", [0.5, 1, 2] * 4, 1, "feature"),
         ("count", CLASSES, 2, "feature"),
         ("soil type", [2, 3, 7] * 4, 1, "feature?"),
     ],
@@ -183,3 +185,33 @@ def test_a_choice_that_names_no_single_column_is_refused(choice):
 def test_a_suggested_choice_finds_its_columns(header, columns):
     choice = as_choice(header, sorted(columns), quoted=False)
     assert find_columns(header, choice) == sorted(columns)
+
+
+@pytest.mark.parametrize(
+    ("others", "has_note"),
+    [
+        ({"p": [0, 40, 9] * 4, "q": [70, 0, 3] * 4}, True),
+        ({"p": [5, 40, 9] * 4, "q": [70, 0, 3] * 4}, False),
+        ({"p": [0, 40, 9] * 4, "q": [70.5, 0, 3] * 4}, False),
+    ],
+)
+def test_years_of_small_spread_do_harm_only_among_counts_with_zeros(file, others, has_note):
+    frame = pd.DataFrame(others).assign(k=[2019, 2020] * 6)
+    assert bool(read(file(frame.to_csv(index=False)), "points").notes) == has_note
+
+
+def test_a_lone_column_is_a_feature_whatever_it_looks_like(file):
+    frame = pd.DataFrame({"name": [*"abcdefghijkl"], "k": LONG_CODES})
+    assert sm.read(file(frame.to_csv(index=False))).features == ["k"]
+
+
+def test_a_column_that_is_left_out_hides_no_code(file):
+    frame = pd.DataFrame({"id": 1000 * np.array(SERIALS), "p": cloud(12)[:, 0], "k": LONG_CODES})
+    with pytest.warns(sm.Note, match="'k' is used as a feature.* 100% of the variance"):
+        sm.read(file(frame.to_csv(index=False)))
+
+
+def test_a_suggestion_is_quoted_for_a_shell_and_uses_only_plain_names():
+    assert as_choice(["a", "b", "c d"], [0, 1]) == "a,b"
+    assert as_choice(["a", "b", "c d"], [0, 2]) == "1,3"
+    assert as_choice(["2", "c d"], [1]) == "'c d:c d'"

@@ -337,3 +337,29 @@ def test_only_pinned_positions_in_dot_get_a_note(file):
     text = 'graph { a [pos="1,2!"]; b [pos="1,2,3", pin=true]; c [pos="1,2"]; d [pos="x!"] }'
     with pytest.warns(sm.Note, match=r"apply only if it is also given as --pin .*\(2 nodes\)"):
         sm.read(file(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "graph [ node [ id 1 " + "a [ " * 100 + "] " * 102,
+        '{"nodes": [{"id": 1, "a": ' + "[" * 100 + "]" * 100 + '}], "links": []}',
+        "graph " + "{" * 101 + "a" + "}" * 101,
+        '<gexf><node id="1">' + "<a>" * 100 + "</a>" * 100 + "</node></gexf>",
+    ],
+    ids=["GML", "JSON", "DOT", "GEXF"],
+)
+def test_nesting_past_100_levels_is_refused(file, text):
+    with pytest.raises(sm.InputError, match="nested more than 100 levels"):
+        sm.read(file(text))
+
+
+def test_one_arc_makes_a_dimacs_graph_directed(file):
+    assert sm.read(file("p edge 3 2\ne 1 2\na 2 3\n")).directed
+
+
+@pytest.mark.parametrize(
+    "text", ["# a list of pairs\na b\nb c\n", "a b 0.5\nb c 1.5\n", "from to n\na b 1\nb c 2\n"]
+)
+def test_a_plain_edge_list_may_be_named_sif(file, text):
+    assert arcs_of(read(file(text, "a.sif"))) == [("a", "b"), ("b", "c")]

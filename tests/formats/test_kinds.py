@@ -357,3 +357,49 @@ def test_words_that_repeat_or_fill_a_square_are_not_word_vectors(file):
     rows = [" ".join(map(str, row)) for row in distances_of(cloud(10))]
     matrix = sm.read(file("".join(f"item{k} {row}\n" for k, row in enumerate(rows))))
     assert matrix.kind == "distances"
+
+
+def test_an_adjacency_matrix_may_have_other_names_on_its_columns(file):
+    problem = sm.read(file(",A,B,C,D\np,0,1,0,0\nq,1,0,1,0\nr,0,1,0,1\ns,0,0,1,0\n"), "graph")
+    assert problem.labels == [*"pqrs"] and problem.edges.tolist() == [[0, 1], [1, 2], [2, 3]]
+
+
+def test_a_square_of_any_weights_is_an_adjacency_matrix_if_it_is_called_a_graph(file):
+    assert len(read(file(lines(SKEWED + np.diag(range(6)))), "graph").edges) == 15
+
+
+def test_all_pairs_behind_another_column_are_found_by_their_names(file):
+    rows = [(k % 2, TOWNS[a], TOWNS[b], MILES[a, b]) for k, (a, b) in enumerate(ALL_PAIRS)]
+    assert_allclose(read(file(lines(rows, "run,here,there,distance"))).distances(), MILES)
+
+
+def test_names_that_go_together_above_a_column_of_fractions_are_features(file):
+    assert reading(file("user1,user2\n1,2\n2,3\n3,1\n4,2.5\n")) == "points"
+
+
+def test_a_table_of_words_that_may_list_pairs_names_them_in_its_refusal(file):
+    rows = [(f"leg {k}", "bus", a, b) for k, (a, b) in enumerate(["ab", "bc", "cd", "de"])]
+    with pytest.raises(sm.InputError, match=r"no column holds numbers.*--ends 3,4 --kind graph"):
+        sm.read(file(lines(rows, "leg,mode,start,stop")))
+
+
+def test_ids_too_long_for_a_float_to_count_are_still_ends(file):
+    rows = [(2**60 + 4096 * a, 2**60 + 4096 * b, 0.5) for a, b in ALL_PAIRS[:-1]]
+    problem = read(file(lines(rows, "up,down,flow")))
+    assert (problem.kind, problem.n) == ("graph", 6)
+
+
+def test_whole_numbers_around_an_empty_corner_name_a_rectangle_unless_one_is_missing(file):
+    problem = sm.read(file(",7,8\n1,2.5,3\n2,4,5\n"), "rectangle")
+    assert problem.labels == ["1", "2", "7", "8"]
+    assert sm.read(file(",7,\n1,2,3\n2,4,5\n"), "rectangle").n == 3 + 3
+
+
+def test_a_range_of_rows_chooses_the_features_of_a_transposed_table(file):
+    path = file("id,a,b,c\np,1,1,2\nq,0.5,1,2\nr,3,1,0\ns,2,2,7\n")
+    assert sm.read(path, transpose=True, columns="q:s").features == ["q", "r", "s"]
+
+
+def test_a_long_tables_row_needs_every_part_of_its_item(file):
+    with pytest.raises(sm.InputError, match="line 3: this row lacks its item"):
+        sm.read(file("year,site,taxon,n\n1,a,elm,2\n1,,fir,1\n2,b,elm,4\n"), long="1-4")

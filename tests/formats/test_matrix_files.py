@@ -254,3 +254,47 @@ def test_a_constant_variable_leaves_the_other_correlations_as_they_were():
         problem = sm.Problem.from_similarities(frame.assign(e=1.0).corr())
     expected = np.sqrt(2 * (1 - frame.corr().values).round(14))
     assert problem.distances()[:4, :4] == pytest.approx(expected)
+
+
+# The cells of each row that a shape holds.
+SHAPES = {
+    "lower": lambda row: np.s_[:row],
+    "upper": lambda row: np.s_[row + 1 :],
+    "lower with its diagonal": lambda row: np.s_[: row + 1],
+    "upper with its diagonal": lambda row: np.s_[row:],
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_each_triangle_of_phylip(file, shape):
+    rows = ([name, *D[k, SHAPES[shape](k)]] for k, name in enumerate(NAMES[:5]))
+    problem = sm.read(file("5\n" + as_text(rows, " "), "a.phy"))
+    assert problem.labels == NAMES[:5]
+    assert_holds(problem, "distances", D)
+
+
+@pytest.mark.parametrize(("shape", "name"), [("lower", "LowerLeft"), ("upper", "UpperRight")])
+def test_each_triangle_of_mega(file, shape, name):
+    head = f"#mega\n!Format DataFormat={name};\n#" + "\n#".join(NAMES[:5])
+    rows = (D[k, SHAPES[shape](k)] for k in range(5))
+    assert_holds(sm.read(file(f"{head}\n{as_text(rows, ' ')}")), "distances", D)
+
+
+@pytest.mark.parametrize("text", [",3,4,6\n,,5,7\n,,,8\n,,,\n", ",3,4,6\n,,5,7\n,,,8\n"])
+def test_the_empty_corner_of_an_upper_triangle_is_no_header(file, text):
+    assert_holds(sm.read(file(text)), "distances", squareform([3, 4, 6, 5, 7, 8]))
+
+
+def test_a_triangles_columns_may_not_contradict_its_rows(file):
+    with pytest.raises(sm.InputError, match="labels do not fit"):
+        sm.read(file(",b,a,c\na,0\nb,3,0\nc,4,5,0\n"))
+
+
+def test_a_triangle_of_cells_is_a_rectangle_if_the_user_says_so(file):
+    problem = read(file(",p,q,r\na,1,,\nb,2,3,\nc,4,5,6\n"), "rectangle")
+    assert problem.labels == [*"abcpqr"]
+
+
+def test_a_padded_triangle_with_a_distance_of_1_is_no_graph(file):
+    distances = squareform([1, 4, 6, 5, 7, 8])
+    assert_holds(sm.read(file(as_text(np.tril(distances)))), "distances", distances)

@@ -193,3 +193,19 @@ def test_a_table_of_nodes_adds_to_the_files_own_attributes(file):
 def test_columns_for_a_finished_problem_come_with_their_notes(file):
     with pytest.warns(sm.Note, match="lacks 1 node: 'b'"):
         assert read_columns(file("id,age\na,1\n"), ["b", "a"]) == {"age": [None, 1]}
+
+
+def test_the_lines_that_are_skipped_in_json_are_not_skipped_again_as_records(file):
+    text = "Trees\n" + TREES.to_json(orient="records", lines=True)
+    assert sm.read(file(text), skip=1).labels == ["oak", "ash", "yew"]
+
+
+def test_a_problem_remembers_its_options_in_a_form_that_json_can_hold(file):
+    nodes = file("id,age\na,1\nb,2\n", "nodes.csv")
+    problem = sm.read(file("x\na b\nx\nx\n"), nodes=nodes, skip="1,3-4", header=False)
+    assert problem.provenance.reading == {
+        "format": "text",
+        "nodes": str(nodes),
+        "header": False,
+        "skip": [1, "3-4"],
+    }

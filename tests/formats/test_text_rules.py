@@ -310,3 +310,40 @@ def test_a_first_row_of_classes_is_a_header_if_none_of_them_comes_again(file):
     assert sm.read(path, metric="gower", header=False).n == 5
     without_header = file("rough,lobed\nrough,needle\nflaky,needle\nflaky,lobed\n")
     assert_array_equal(sm.read(without_header, metric="gower").distances()[0], [0, 0.5, 1, 0.5])
+
+
+@pytest.mark.parametrize("text", ["", " \n\t\n"])
+@pytest.mark.parametrize("name", ["a.csv", "a.gml", "a.json"])
+def test_a_blank_file_of_any_format_holds_no_data(file, text, name):
+    with pytest.raises(sm.InputError, match="holds no data"):
+        sm.read(file(text, name))
+
+
+def test_a_comment_names_the_columns_only_if_it_has_their_ends_and_their_number(file):
+    edges = "a b 1\nb c 2\n"
+    assert sm.read(file(f"# to from km\n{edges}"), length="km").labels == ["b", "a", "c"]
+    for comment in "# roads from town to town", "# three small towns":
+        problem = sm.read(file(f"{comment}\n{edges}"), length=3)
+        assert problem.labels == ["a", "b", "c"] and list(problem.provenance.links.attributes) == [
+            "3"
+        ]
+
+
+def test_rows_of_different_lengths_that_add_up_to_a_rectangle_stay_apart(file):
+    problem = read(file("a b x\nb c\nc d y z\n"), ends="1,2")
+    assert problem.labels == ["a", "b", "c", "d"] and len(problem.edges) == 3
+
+
+def test_a_count_of_the_rows_above_a_triangle_whose_first_row_is_a_label(file):
+    problem = sm.read(file("3\nred oak\nash,3\nyew,4,5\n"), "distances")
+    assert_array_equal(problem.distances(), squareform([3, 4, 5]))
+
+
+def test_bounds_with_a_decimal_comma_change_no_number_that_is_not_in_doubt(file):
+    problem = sm.read(file(";a;b;c\na;0;1.250;>2\nb;1.250;0;>1,5\nc;>2;>1,5;0\n"))
+    assert problem.distances()[1].tolist() == [1250, 0, 1.5]
+
+
+def test_a_whole_bound_is_not_blamed_for_another_number_in_doubt(file):
+    with pytest.raises(sm.InputError, match="'>1,250' could have decimals"):
+        sm.read(file(";a;b;c\na;0;>2;>1,250\nb;>2;0;3\nc;>1,250;3;0\n"))
