@@ -192,6 +192,30 @@ def test_a_description_has_the_pseudocount_and_any_separate_components():
     assert Problem.from_distances([3, np.nan, np.nan]).describe().endswith(", 2 components")
 
 
+def test_only_a_column_without_any_value_is_left_out_of_a_frame():
+    frame = pd.DataFrame({"height": [1, 2, 4], "girth": [np.nan, 5, 7], "age": np.nan})
+    assert Problem.from_points(frame, missing="pairwise").features == ["height", "girth"]
+
+
+def test_a_value_below_0_by_the_rounding_of_float32_is_0():
+    assert Problem.from_distances(np.float32([-1e-7, 1, 1])).distances()[0, 1] == 0
+
+
+def test_the_error_of_a_users_metric_reaches_the_user():
+    def metric(first, second):
+        raise ValueError("no such pair")
+
+    with pytest.raises(ValueError, match=r"^no such pair$"):
+        Problem.from_points(cloud(3), metric)
+
+
+def test_a_rectangles_mask_is_matched_by_label_though_its_sides_share_their_names():
+    table = pd.DataFrame([[1.0, 2], [3, 4]], ["a", "b"], ["b", "a"])
+    with pytest.warns(sm.Note, match="a column that is named as a row"):
+        problem = Problem.from_rectangle(table, at_least=table == 2)
+    assert problem.distances()[problem.bounds()[0]].tolist() == [2, 2]
+
+
 TWO_VALUES = coo_array(([3.0, 5, 4], ([0, 1, 1], [1, 2, 2])), shape=(3, 3))
 
 
@@ -214,6 +238,7 @@ TWO_VALUES = coo_array(([3.0, 5, 4], ([0, 1, 1], [1, 2, 2])), shape=(3, 3))
         (lambda: Problem.from_distances(coo_array(TRIANGLE), coo_array(np.eye(2))), "for 2 nodes"),
         (lambda: Problem.from_rectangle(TWO_VALUES), "two values at position 1, 2"),
         (lambda: Problem.from_rectangle([[1, 2], [">1"]]), "different lengths"),
+        (lambda: Problem.from_distances(coo_array(TRIANGLE[:2])), "must be square"),
         (lambda: Problem.from_rectangle([1, 2]), "needs rows and columns"),
         (lambda: Problem.from_similarities([0.5, 7, 0], "one-minus"), "of pair 1 is 7"),
         (lambda: Problem.from_similarities([0.5, -7, 0], "correlation"), "of pair 1 is -7"),
