@@ -403,3 +403,14 @@ def test_a_range_of_rows_chooses_the_features_of_a_transposed_table(file):
 def test_a_long_tables_row_needs_every_part_of_its_item(file):
     with pytest.raises(sm.InputError, match="line 3: this row lacks its item"):
         sm.read(file("year,site,taxon,n\n1,a,elm,2\n1,,fir,1\n2,b,elm,4\n"), long="1-4")
+
+
+def test_a_padded_triangle_with_one_pair_of_duplicates_is_no_graph(file):
+    distances = np.where(MILES[0, 1] == MILES, 0, MILES)
+    assert_allclose(sm.read(file(lines(np.tril(distances)))).distances(), distances)
+
+
+def test_in_a_sparse_long_table_an_absent_row_is_a_gap_if_gaps_are_asked_for(file):
+    rows = [(f"plot {k}", f"taxon {k // 2}", k) for k in range(12)]
+    problem = read(file(lines(rows, "plot,taxon,n")), long="1-3", missing="pairwise")
+    assert problem.components == 6

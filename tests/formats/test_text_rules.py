@@ -1,5 +1,6 @@
 """The rules for delimited and printed text, each with a case on either side of it."""
 
+import numpy as np
 import pytest
 from helpers import distances_of, read
 from numpy.testing import assert_allclose, assert_array_equal
@@ -347,3 +348,14 @@ def test_bounds_with_a_decimal_comma_change_no_number_that_is_not_in_doubt(file)
 def test_a_whole_bound_is_not_blamed_for_another_number_in_doubt(file):
     with pytest.raises(sm.InputError, match="'>1,250' could have decimals"):
         sm.read(file(";a;b;c\na;0;>2;>1,250\nb;>2;0;3\nc;>1,250;3;0\n"))
+
+
+def test_a_column_of_as_many_words_as_numbers_is_refused_and_not_dropped(file):
+    with pytest.raises(sm.InputError, match="line 3: 'thin' in column 'girth'"):
+        sm.read(file(TREES.replace("7,2", "7,thin").replace("1,1", "1,thick")))
+
+
+@pytest.mark.parametrize("mark", ",;\t")
+def test_a_separator_in_every_line_counts_though_most_lines_have_one_value(file, mark):
+    problem = read(file("3,\n,5\n4,\n".replace(",", mark)), "rectangle")
+    assert_array_equal(problem.distances()[:3, 3:], [[3, np.nan], [np.nan, 5], [4, np.nan]])
