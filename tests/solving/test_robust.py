@@ -101,6 +101,14 @@ def test_outliers_are_labels_with_the_worst_first_in_every_component():
     assert pickle.loads(pickle.dumps(result)).outliers == result.outliers
 
 
+def test_a_typo_is_found_among_pairs_that_have_no_error_at_all():
+    points = cloud(15, 2)
+    distances = distances_of(points)
+    distances[0, 6] = distances[6, 0] = 3 * distances[0, 6]
+    result = sm.layout(sm.Problem.from_distances(distances), loss="robust", pinned=points)
+    assert result.outliers == ((0, 6),)
+
+
 def test_a_figure_gives_the_stress_of_the_pairs_that_were_kept(tmp_path):
     result = sm.layout(sm.Problem.from_distances(with_typos(20, {(3, 7): 9})), loss="robust")
     sm.write(result, tmp_path / "map.svg")

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import erfc
 
 from ..arrays import Array, chunks
-from ..distances.pairs import Pairs
+from ..distances.pairs import EXACT, Pairs
 from ..distances.source import linked_groups
 from ..errors import TooLargeError
 from ..methods.core.listed_task import ListedTask
@@ -238,7 +238,10 @@ class Reweighting:
 
         drawn, sizes = drawn_and_errors(sample)
         # A bound that is met and a tie within its range have no error, whatever the noise.
-        order = np.flatnonzero(sizes > 0) if sizes.any() else np.arange(len(sizes))
+        shows_noise = sizes > 0
+        if curve is None:
+            shows_noise |= sample.all_bound_kinds() == EXACT
+        order = np.flatnonzero(shows_noise) if shows_noise.any() else np.arange(len(sizes))
         order = order[np.argsort(drawn[order])]
         # A fit can make one error vanish for each coordinate, so the median skips those.
         quantile = min(0.5 + 0.5 * coords.size / len(order), 0.8)
