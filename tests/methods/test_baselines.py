@@ -134,7 +134,8 @@ def test_spectral_is_the_lowest_eigenvectors_at_their_best_scale(name, normalize
     lengths = nx.to_numpy_array(graph, weight=length)
     adjacency = np.divide(1, lengths, where=lengths > 0, out=lengths)
     degrees = np.diag(adjacency.sum(axis=1))
-    vectors = scipy.linalg.eigh(degrees - adjacency, degrees if normalized else None)[1][:, 1:3]
+    masses = degrees if normalized else None
+    _, vectors = scipy.linalg.eigh(degrees - adjacency, masses, subset_by_index=(1, 2))
     result = sm.layout(sm.Problem.from_graph(graph, length), method=Spectral(normalized))
     drawn = pdist(result.coords)
     expected = pdist(vectors)
@@ -277,3 +278,15 @@ def test_the_run_that_compiles_newton_gives_the_same_layout_as_the_next(tmp_path
         subprocess.check_output([sys.executable, "-c", program], env=environment) for _ in range(2)
     )
     assert compiling and compiling == cached
+
+
+def test_only_the_component_that_diverges_gets_a_lower_rate():
+    """The two share a stack. The rate is too high for the clique, and not for the cycle."""
+    method = GradientDescent(rate=0.17, steps=200)
+    cycle, clique = nx.cycle_graph(8), nx.complete_graph(8)
+    with pytest.warns(sm.Note, match="diverges at rate"):
+        both = sm.layout(nx.disjoint_union(cycle, clique), method=method)
+    with pytest.warns(sm.Note, match="diverges at rate"):
+        clique_energy = sm.layout(clique, method=method).energy
+    assert both.details == {"rate": 0.17}
+    assert both.energy == pytest.approx(sm.layout(cycle, method=method).energy + clique_energy)

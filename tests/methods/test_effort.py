@@ -1,6 +1,5 @@
 """The three efforts, time limits, and layouts on a line."""
 
-import csv
 import json
 
 import networkx as nx
@@ -117,16 +116,9 @@ def test_effort_reaches_auto_in_a_chain_unless_it_has_its_own():
 
 
 def test_davis_reaches_the_papers_best_on_nine_seeds_in_ten():
+    """Demaine and others report 0.0478 n^2, as docs/paper.md says."""
     davis = sm.Problem.from_graph(nx.davis_southern_women_graph())
     assert sum(sm.layout(davis, seed=seed).energy <= 0.0478 * 32**2 for seed in range(30)) >= 27
-
-
-def test_normal_matches_the_best_rival(shared):
-    for row in csv.DictReader((shared / "reference/graphs.csv").read_text().splitlines()):
-        if int(row["nodes"]) < 2500:
-            problem = sm.read(shared / f"graphs/{row['graph']}.txt")
-            energy = np.median([sm.layout(problem, seed=seed).energy for seed in range(5)])
-            assert energy / problem.n**2 <= 1.001 * float(row["best_rival"]), row["graph"]
 
 
 def test_a_coarse_problem_has_the_energy_of_its_groups_up_to_a_constant(weighting):

@@ -187,6 +187,8 @@ def test_pieces_and_pauses_change_nothing(monkeypatch):
 
 
 def test_davis_matches_the_paper():
+    """The paper's means are 0.0588, 0.0498 and 0.0515, and its best is 0.0478."""
+
     def energies(method):
         return np.array([sm.layout(DAVIS, 2, method, seed=s).energy for s in range(30)]) / 32**2
 

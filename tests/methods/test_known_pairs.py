@@ -107,6 +107,7 @@ def test_classical_scaling_fills_gaps_with_path_lengths(n):
 
 
 def test_h3n2(shared):
+    """The limit is 1% above 2,129, where a descent from the map of Smith and others (2004) ends."""
     table = pd.read_csv(shared / "partial/h3n2.csv", index_col=0, dtype=str)
     cells = table.apply(pd.to_numeric, errors="coerce").to_numpy()  # drops the bounds
     matrix = np.full((sum(cells.shape),) * 2, np.nan)

@@ -28,11 +28,13 @@ def test_a_clique_on_a_line(converging, n):
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize(("n", "squared_stress"), [(4, 0.028595), (10, 0.109880)])
 def test_cliques_in_the_plane(n, squared_stress, seed):
+    """The square's is 1/2 - sqrt(2)/3. That of ten nodes is the best known, and is not proved."""
     stress = sm.layout(nx.complete_graph(n), seed=seed).stress
     assert stress**2 == pytest.approx(squared_stress, abs=1e-6)
 
 
 def test_davis_reaches_the_best_known_energy():
+    """The limit is just above the lowest that stressmap has found. The paper's best is 0.0478."""
     assert sm.layout(nx.davis_southern_women_graph()).energy / 32**2 < 0.04774
 
 
@@ -42,16 +44,20 @@ def test_digits_beat_scikit_learn():
 
 
 def test_star_distances_are_planar(shared, converging):
+    """The table is rounded, so the limit is just above the least stress that stressmap finds."""
     assert sm.layout(shared / "matrices/stardist.csv", method=converging).stress < 1.9e-4
 
 
-def test_graphs_match_or_beat_s_gd2(shared):
+def test_graphs_match_the_best_rival_and_beat_s_gd2(shared):
     ratios = []
     for row in csv.DictReader((shared / "reference/graphs.csv").read_text().splitlines()):
         if int(row["nodes"]) < 3000:
             problem = sm.read(shared / f"graphs/{row['graph']}.txt")
             energies = [sm.layout(problem, seed=seed).energy for seed in range(5)]
-            ratios.append(np.median(energies) / problem.n**2 / float(row["s_gd2"]))
+            energy = np.median(energies) / problem.n**2
+            ratios.append(energy / float(row["s_gd2"]))
+            if problem.n < 2500:
+                assert energy <= 1.001 * float(row["best_rival"]), row["graph"]
     assert max(ratios) < 1.01 and np.prod(ratios) < 1
 
 
@@ -130,3 +136,12 @@ def test_lbfgs_finishes_an_exact_fit_beyond_float32():
 def test_bad_method_parameters(build):
     with pytest.raises(sm.InputError, match="whole number"):
         build(0)
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [("NMDS", 'scaling="ordinal"'), ("Kamada-Kawai", "newton"), ("sammon", 'weighting="sammon"')],
+)
+def test_another_tools_name_for_a_method_is_answered_with_ours(name, hint):
+    with pytest.raises(sm.InputError, match=hint):
+        sm.layout(nx.path_graph(3), method=name)

@@ -161,12 +161,14 @@ def test_distances_of_very_different_sizes():
     assert np.quantile(abs(pdist(result.coords) / pdist(points) - 1), 0.9) < 0.02
 
 
-@pytest.mark.parametrize("edges", [mesh(1, 1000), mesh(40, 40)], ids=["path", "mesh"])
+@pytest.mark.parametrize("shape", ["path", "mesh"])
 @pytest.mark.parametrize("decades", [2, 6])
-def test_edge_lengths_of_very_different_sizes(edges, decades):
+def test_edge_lengths_of_very_different_sizes(shape, decades):
+    edges = mesh(1, 1000) if shape == "path" else mesh(40, 40)
     lengths = 10 ** np.random.default_rng(0).uniform(-decades, decades, len(edges))
     problem = sm.Problem.from_edges(edges, lengths)
-    assert sampled(problem).stress < 1.1 * sm.layout(problem).stress + 0.05
+    best = 0 if shape == "path" else sm.layout(problem).stress
+    assert sampled(problem).stress < 1.1 * best + 0.05
 
 
 def test_duplicates_share_a_position(weighting):

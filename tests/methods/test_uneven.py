@@ -31,6 +31,7 @@ def one_far_item(distance):
 
 
 def test_a_tree_with_lognormal_lengths():
+    """The limit has no outside source. It guards a stress that stressmap has reached."""
     edges = np.array(nx.barabasi_albert_graph(500, 1, seed=3).edges)
     problem = sm.Problem.from_edges(edges, np.random.default_rng(3).lognormal(0, 3, len(edges)))
     assert median(sm.layout(problem, seed=seed).stress for seed in range(9)) < 0.1205

@@ -101,6 +101,7 @@ def test_a_saved_map_that_was_scored_at_its_own_size_still_opens(tmp_path):
 
 
 def test_vegans_values_on_the_dune_meadows(shared):
+    """They are the stresses of vegan's metaMDS in one to four dimensions."""
     species = shared / "files/dune-species.csv"
     dune = read(species, metric="braycurtis")
     for dim, stress in enumerate([0.284821, 0.118319, 0.072269, 0.050782], 1):

@@ -168,6 +168,7 @@ def test_refusals():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_published_ordinations(shared, seed):
+    """vegan's metaMDS gives 0.118319 on the dune meadows. Ekman's is only what stressmap gives."""
     ekman = read(shared / "files/ekman-similarities.csv", "similarities")
     dune = read(shared / "files/dune-species.csv", metric="braycurtis")
     assert sm.diagnose(sm.layout(ekman, scaling="ordinal", seed=seed)).stress1 <= 0.0232

@@ -103,14 +103,13 @@ def test_negative_rounding_noise_is_zero(method):
 
 
 @pytest.mark.parametrize("n", [4, 25, 100, 300])
-@pytest.mark.parametrize("factor", [1e-10, 1e22])
-def test_units_do_not_matter(method, weighting, factor, n):
+def test_units_do_not_matter(method, weighting, n):
     for build, data in ((from_points, cloud(n)), (from_distances, distances_of(cloud(n)))):
-        plain, scaled = (
-            sm.layout(build(k * data, weighting=weighting), method=method) for k in (1, factor)
-        )
-        assert scaled.stress == pytest.approx(plain.stress, rel=1e-7)
-        assert_allclose(scaled.coords / factor, plain.coords, atol=1e-4)
+        plain = sm.layout(build(data, weighting=weighting), method=method)
+        for factor in 1e-10, 1e22:
+            scaled = sm.layout(build(factor * data, weighting=weighting), method=method)
+            assert scaled.stress == pytest.approx(plain.stress, rel=1e-7)
+            assert_allclose(scaled.coords / factor, plain.coords, atol=1e-4)
 
 
 @pytest.mark.filterwarnings("ignore:.*so far from the other items:stressmap.Note")
