@@ -37,3 +37,8 @@ def test_one_step_solves_a_stiff_chain_with_a_held_end():
 def test_a_factor_that_takes_too_much_work_is_declined(monkeypatch):
     monkeypatch.setattr(lbfgs, "MOST_WORK", N - 2)
     assert stiff_chain(np.ones((1, 1, N))) is None
+
+
+def test_the_factor_of_a_chain_takes_one_operation_for_each_link(monkeypatch):
+    monkeypatch.setattr(lbfgs, "MOST_WORK", N - 1)
+    assert stiff_chain(np.ones((1, 1, N))) is not None

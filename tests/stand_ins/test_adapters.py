@@ -22,7 +22,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import stressmap as sm
-from stressmap.sklearn import MDS
+from stressmap.sklearn import MDS, smacof
 
 
 @pytest.mark.filterwarnings("ignore::stressmap.Note")
@@ -196,3 +196,88 @@ def test_new_samples_are_measured_by_the_fitted_statistics(metric):
     weighted = MDS(metric=metric).fit(old, pair_weights=np.ones((20, 20)))
     own = MDS(metric=metric).fit(old, init=weighted.embedding_)
     assert_allclose(weighted.transform(new), own.transform(new), atol=0.01)
+
+
+def test_a_square_table_with_a_zero_on_its_diagonal_gets_no_note_but_a_hollow_one_does():
+    table = abs(cloud(5, 5))
+    table[0, 0] = 0
+    MDS().fit(table)
+    np.fill_diagonal(table, 0)
+    with pytest.warns(sm.Note, match="looks like distances"):
+        MDS().fit(table)
+
+
+@pytest.mark.parametrize("metric", ["precomputed", "chebyshev"])
+def test_the_dissimilarity_matrix_of_a_metric_that_scikit_learn_computes(metric):
+    distances = cdist(cloud(6), cloud(6), "chebyshev")
+    model = MDS(metric=metric).fit(distances if metric == "precomputed" else cloud(6))
+    assert_allclose(model.dissimilarity_matrix_, distances)
+
+
+def test_a_random_state_may_be_none_a_number_or_a_generator():
+    def seed_of(random_state):
+        return MDS(random_state=random_state).fit(cloud(6)).layout_.seed
+
+    first, again, other = (seed_of(np.random.RandomState(seed)) for seed in (1, 1, 2))
+    assert first == again != other
+    assert (seed_of(None), seed_of(5)) == (0, 5)
+
+
+@pytest.mark.parametrize(("n_jobs", "threads"), [(None, None), (3, 3), (-1, 8), (-2, 7), (-20, 1)])
+def test_n_jobs_counts_back_from_all_cores(n_jobs, threads, monkeypatch):
+    monkeypatch.setattr("stressmap.sklearn.usable_cores", lambda: 8)
+    assert MDS(n_jobs=n_jobs)._threads == threads
+
+
+def test_the_last_descent_ends_at_eps_or_after_max_iter():
+    points = cloud(130)
+    assert MDS(effort="fast", eps=1).fit(points).n_iter_ == 1
+    assert MDS(effort="fast", eps=0, max_iter=3).fit(points).n_iter_ == 3
+
+
+def test_with_clusters_n_iter_counts_the_steps_of_their_descent():
+    points = cloud(30) + 9 * (np.arange(30) % 2)[:, None]
+    reports = []
+    sm.layout(sm.Problem.from_points(points), effort="fast", clusters=0.5, progress=reports.append)
+    model = MDS(effort="fast", clusters=0.5).fit(points)
+    steps = sum(report.stage == "clusters" for report in reports)
+    assert model.layout_.clusters == 0.5 and model.n_iter_ == pytest.approx(steps, rel=0.1)
+
+
+def test_smacof_returns_the_map_its_stress_and_on_request_its_steps():
+    distances = distances_of(cloud(8))
+    coords, stress = smacof(distances, n_components=3)
+    assert coords.shape == (8, 3)
+    assert stress == pytest.approx(((distances_of(coords) - distances) ** 2).sum() / 2)
+    again, _, steps = smacof(distances, init=coords, max_iter=1, return_n_iter=True)
+    assert_allclose(again, coords, atol=1e-3)
+    assert steps == 1
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        ({"eps": -1}, "eps must be"),
+        ({"eps": "small"}, "eps must be"),
+        ({"max_iter": 0}, "max_iter must be"),
+        ({"init": "pca"}, "init is 'pca'; choose from"),
+        ({"metric_mds": 1}, "metric_mds is 1; choose from"),
+        ({"metric": "precomputed"}, "Negative values"),
+    ],
+)
+def test_bad_parameters(wrong, message):
+    with pytest.raises(ValueError, match=message):
+        MDS(**wrong).fit(cloud(5, 5))
+
+
+def test_positions_of_other_nodes_are_no_start():
+    graph = nx.cycle_graph(5)
+    found = sm.kamada_kawai_layout(graph, pos={"gone": (0, 0)})
+    assert_array_equal(as_array(found), as_array(sm.kamada_kawai_layout(graph)))
+
+
+def test_an_array_of_positions_is_in_node_order_unless_all_nodes_are_numbers():
+    graph = nx.cycle_graph([3, 0, "a", 1, 2])
+    start = cloud(5, 2)
+    expected = sm.kamada_kawai_layout(graph, pos=dict(zip(graph, start, strict=True)))
+    assert_array_equal(as_array(sm.kamada_kawai_layout(graph, pos=start)), as_array(expected))
