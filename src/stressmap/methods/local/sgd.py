@@ -138,10 +138,7 @@ def starting_step(task: Task, relative_heat: float, job: Job) -> Array:
 
 
 def _starting_step(task: Task, relative_heat: float, job: Job) -> Array:
-    hottest = hottest_step(task)
     mean_move = relative_heat * LEAST_MOVE
-    if mean_move >= 1:
-        return hottest
     # The total move is the least, over k, of a sum in which only the k lightest pairs fall short of
     # a whole move. So the step must be large enough for each of those sums.
     weights = task.sampled_weights
@@ -150,7 +147,7 @@ def _starting_step(task: Task, relative_heat: float, job: Job) -> Array:
     total_move = mean_move * np.count_nonzero(weights, axis=1, keepdims=True)
     needed = (total_move - heavier_pairs) / np.where(lighter_weight > 0, lighter_weight, np.inf)
     step = np.maximum(needed.max(axis=1), step_at(task, relative_heat * task.partners, job))
-    return np.minimum(step, hottest)
+    return np.minimum(step, hottest_step(task))
 
 
 def is_uneven(task: Task, job: Job) -> Array:
