@@ -390,6 +390,14 @@ def test_a_layout_fits_with_half_a_step_to_spare_and_off_the_rim(line, fits):
     assert kk_scheme._fits_radius(np.array([line], float), work) == fits
 
 
+@pytest.mark.parametrize(("radius", "fits"), [(9.0, True), (9.7, False)])
+def test_a_triangle_fits_by_its_circumcircle_and_not_by_its_bounding_box(radius, fits):
+    angles = 2 * np.pi * np.arange(3) / 3
+    corners = radius * np.array([np.cos(angles), np.sin(angles)]) + 5
+    work = Work(n=3, dim=2, steps=10, t0=1, symmetry=True, repeats=1, sample=3)
+    assert kk_scheme._fits_radius(corners, work) == fits
+
+
 def test_the_defaults_of_the_greedy_scheme():
     assert sm.layout(DAVIS, method=KKScheme(2.5)).details == {
         "radius": 2.5,
@@ -444,3 +452,8 @@ def test_near_the_rim_the_best_point_can_lie_outside_the_usual_box():
     with start_job() as job:
         state = best_extension(lattice, pairs, 3, range(prefix, prefix + 1), job)
     assert state.best[:, 2].tolist() == net[costs.argmin()].tolist() == [2, 1, 1]
+
+
+def test_an_astronomical_count_of_prefixes_is_given_as_a_power_of_ten():
+    with pytest.raises(sm.InputError, match=r"about 10\^\d+ prefixes and take about 10\^\d+ years"):
+        sm.layout(DAVIS, method=KKScheme(radius=2.5, spacing=0.1, t0=20))

@@ -11,12 +11,14 @@ from scipy.spatial.distance import pdist, squareform
 from scipy.stats import ortho_group
 
 import stressmap as sm
-from stressmap.distances.pairs import Pairs
-from stressmap.methods.auto import exact_orders
+from stressmap.distances.pairs import AT_LEAST, EXACT, Pairs
+from stressmap.methods.auto import candidate_maker, exact_orders
 from stressmap.methods.auto.bands import with_annulus_untwisted, with_strip_untwisted
 from stressmap.methods.auto.coarse import coarsen
+from stressmap.methods.auto.efforts import NORMAL
 from stressmap.methods.auto.exact_orders import solve_line
 from stressmap.methods.auto.line import improve_order
+from stressmap.methods.auto.race import race_in_rounds
 from stressmap.methods.core.listed_task import ListedTask
 from stressmap.methods.core.procrustes import moved_onto, superimposed
 from stressmap.methods.core.task import Anchors
@@ -188,6 +190,17 @@ def test_many_known_pairs_are_thinned_to_a_few_for_each_node(rng, job):
     assert thinned.pairs.weights.sum() == pytest.approx(4950, rel=0.1)
 
 
+def test_lower_bounds_are_no_paths_unless_nothing_else_joins_their_ends(job):
+    def with_bounds(*kinds):
+        ends = np.array([0, 1, 0]), np.array([1, 2, 2])
+        return ListedTask.of(3, 2, 0, Pairs(*ends, np.ones(3), np.ones(3), np.array(kinds)), None)
+
+    assert len(with_bounds(EXACT, EXACT, AT_LEAST).for_paths.pairs.first) == 2
+    assert len(with_bounds(EXACT, AT_LEAST, AT_LEAST).for_paths.pairs.first) == 3
+    only_bounds = with_bounds(AT_LEAST, AT_LEAST, AT_LEAST)
+    assert only_bounds.best_scales(cloud(2, 3)[None], job) == 1
+
+
 def band(graph, coords_of, job):
     """A graph's task, and the minimum next to the places that `coords_of` gives its nodes."""
     part = prepared_task(sm.Problem.from_graph(graph))
@@ -261,6 +274,27 @@ def test_there_is_no_coarse_problem_if_a_node_knows_no_centre(rng, job):
     hops = abs(np.arange(30.0)[:, None] - np.arange(30))
     task = prepared_task(sm.Problem.from_distances(np.where(hops <= 1, hops, NAN))).task
     assert coarsen(task, 3, rng, job) is None
+
+
+def test_without_a_coarse_problem_the_whole_one_is_cooled(monkeypatch):
+    grid = sm.Problem.from_graph(nx.grid_2d_graph(20, 21))
+    expected = sm.layout(grid, effort="fast").energy
+    monkeypatch.setattr(candidate_maker, "coarsen", lambda *_: None)
+    assert sm.layout(grid).energy < 1.01 * expected
+
+
+@pytest.mark.parametrize("has_quick_round", [False, True])
+@pytest.mark.parametrize(
+    ("graph", "has_one_minimum"),
+    [(nx.grid_2d_graph(5, 6), True), (nx.gnm_random_graph(60, 300, seed=0), False)],
+)
+def test_the_starts_of_a_race_agree_only_on_a_common_minimum(
+    graph, has_one_minimum, has_quick_round, rng, job
+):
+    task = prepared_task(sm.Problem.from_graph(graph)).task
+    guess = Candidates.by_descent(task, quick_classical(task, rng, job)[None], 0, job)
+    plan = NORMAL.plans[0]._replace(agreement=1e-4, has_quick_round=has_quick_round)
+    assert race_in_rounds(task, guess, plan, NORMAL, rng, job).agreed == has_one_minimum
 
 
 def test_each_node_joins_the_group_of_its_nearest_centre(rng, job):

@@ -49,6 +49,10 @@ def test_small_maps_are_exact(n, dim, unit):
     assert_exact(sm.layout(problem, dim, "pcoa"))
 
 
+def test_a_map_of_more_items_than_there_are_pivots_is_exact():
+    assert_exact(sm.layout(from_points(cloud(270), "cityblock"), method="pcoa"))
+
+
 CASES = {
     "bray": lambda: from_points(counts(LARGE), "bray"),
     "euclidean": lambda: from_points(1e3 * cloud(LARGE) + 1e6),

@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 import stressmap as sm
 from stressmap.methods import SparseSGD
 from stressmap.methods.core.task import Anchors
-from stressmap.methods.sparse.epochs import Epoch, cool
+from stressmap.methods.sparse.epochs import Aims, Epoch, cool
 from stressmap.methods.sparse.first_layout import beside_sample, coarse_task, first_layout
 from stressmap.methods.sparse.long_edges import shorten_long_edges
 from stressmap.methods.sparse.partners import RandomPartners
@@ -143,6 +143,31 @@ def test_epochs_take_a_noisy_plane_back_to_its_distances(job, rng):
     schedule = [Epoch(heat=1, momentum=0.3)] * 12
     found = cool(partners, noisy, None, schedule, rng, job)
     assert abs(pdist(found.T) - pdist(truth.T)).mean() < 1e-3
+
+
+def path_pivots(job, rng):
+    """A few pivots of a path, and its exact (dim, n) layout."""
+    task, nodes = unstored(sm.Problem.from_graph(nx.path_graph(N)), job)
+    return Pivots(task, task.source, count=8, rng=rng, job=job), np.array([nodes, 0.0 * nodes])
+
+
+def test_near_pairs_smooth_out_what_far_pivots_cannot_see(job, rng):
+    pivots, line = path_pivots(job, rng)
+    zigzag = line + np.array([[0], [1]]) * (line[0] % 2)
+    in_order = np.argsort(line[0])
+
+    def roughness(near):
+        found = cool(pivots, zigzag, None, [Epoch(heat=1, near=near)] * 10, rng, job)
+        return abs(np.diff(found[1, in_order])).mean()
+
+    assert roughness(near=True) < 0.5 * roughness(near=False)
+
+
+def test_all_pairs_follow_their_aims_in_place_of_their_distances(job, rng):
+    pivots, line = path_pivots(job, rng)
+    doubled = Aims(lambda distances: (distances.astype(np.float32),) * 2, stretch=2.0)
+    found = cool(pivots, 2 * line, None, [Epoch(heat=1)] * 3, rng, job, doubled)
+    assert_allclose(found, 2 * line, atol=0.05)
 
 
 @pytest.mark.parametrize("is_pinned", [False, True])

@@ -8,9 +8,11 @@ from scipy.spatial.distance import pdist
 from scipy.stats import spearmanr
 
 import stressmap as sm
+from stressmap.distances.pairs import Pairs
 from stressmap.methods import Auto, SparseSGD
 from stressmap.methods.core.base import Needs
 from stressmap.nonmetric import search, terms
+from stressmap.nonmetric.bins import Bins
 from stressmap.nonmetric.degeneracy import collapsed_share, levelled_share
 from stressmap.nonmetric.terms import BinnedStress, Fit
 from stressmap.nonmetric.unrolling import levels_off, unrolled
@@ -141,3 +143,23 @@ def test_bins_that_do_not_fit_in_memory_are_refused(monkeypatch):
     monkeypatch.setattr(memory, "available_bytes", lambda: 190)  # one byte for each pair
     with start_job() as job, pytest.raises(sm.TooLargeError, match="ordinal scaling of 20 items"):
         BinnedStress(task, Fit("ordinal"), job)
+
+
+def test_an_interval_fit_on_bins_is_the_line_of_least_squares():
+    distances = np.geomspace(1, 9, 200)
+    drawn = 3 + distances**0.5
+    pairs = Pairs(np.zeros(200, int), np.ones(200, int), distances, weights=np.ones(200))
+    curve = Bins(distances, 9.0, "interval", "primary").fit_to_pairs(pairs, drawn)
+    line = np.polyval(np.polyfit(distances, drawn, 1), distances)
+    assert_allclose(curve.at(distances, drawn), line, atol=0.01)
+
+
+def test_a_partly_metric_fit_gives_a_quarter_of_its_weight_to_the_distances():
+    task = prepared_task(NOISE).task
+    x = cloud(2, 12)[None]
+    with start_job() as job:
+        ordinal, blend = (
+            terms.term_of(task, Fit("ordinal", is_partly_metric=is_blend), job).values(x, job)
+            for is_blend in (False, True)
+        )
+        assert blend == pytest.approx(0.75 * ordinal + 0.25 * task.evaluate(x, job)[0])

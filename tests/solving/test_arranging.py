@@ -111,3 +111,9 @@ def test_components_that_are_pinned_on_one_axis_slide_apart_along_the_other(seed
     assert_apart(found)
     assert_array_equal(found[~np.isnan(pins)], pins[~np.isnan(pins)])
     assert_allclose(np.ptp((found - coords).reshape(-1, 4, 2), axis=1), 0, atol=1e-9)
+
+
+@pytest.mark.parametrize("count", [3, 5, 7, 10, 11, 14])
+def test_a_grid_of_single_nodes_is_symmetric_even_in_its_last_row(count):
+    across = np.sort(pack(np.zeros((count, 2)), np.arange(count), gap=1)[:, 0])
+    assert_allclose(across + across[::-1], 2 * across.mean())

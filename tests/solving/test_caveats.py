@@ -164,3 +164,11 @@ def test_a_single_pin_may_hold_a_part_that_could_swing():
     assert message.startswith("a part of 7 items is joined to the rest only by 's12', so")
     pins = np.where(np.arange(20)[:, None] == 19, cloud(20, 2), np.nan)
     assert not notes_on(labelled(matrix), cloud(20, 2), pins)
+
+
+def test_a_wrong_pair_is_found_in_the_second_of_two_components_of_one_size():
+    matrix = np.full((40, 40), np.nan)
+    matrix[:20, :20] = too_long(20, 0, by=0)
+    matrix[20:, 20:] = too_long(20, 1, by=20)
+    _, message = notes_on(labelled(matrix), np.tile(cloud(20, 2), (2, 1)))
+    assert "1 of 380 pairs, and wrong distances bend a map: 's20' to 's21'." in message

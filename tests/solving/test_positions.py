@@ -140,3 +140,20 @@ def test_the_seconds_of_each_layout_lie_within_the_call(method):
     started = time.perf_counter()
     results = sm.layout_many([nx.cycle_graph(5)] * 3, method=method, threads=1)
     assert 0 < sum(result.seconds for result in results) <= time.perf_counter() - started
+
+
+def test_one_label_that_is_no_number_makes_the_first_column_the_labels(file):
+    mixed = sm.Problem.from_distances([3, 4, 5], labels=[7, "b", 9])
+    assert sm.from_coords(mixed, file("9,5,6\n7,1,2\nb,3,4\n0,0,0\n")).coords.tolist() == COORDS
+
+
+def test_a_flat_list_is_not_taken_for_positions_in_a_plane():
+    with pytest.raises(sm.InputError, match=r"shape \(3, 2\), not \(6,\)"):
+        sm.layout(LETTERS, init=range(6))
+
+
+def test_one_pinned_coordinate_is_enough_for_the_notes_on_pins():
+    pinned = sm.layout(LETTERS, pinned={"a": (0, NAN)})
+    with pytest.warns(sm.Note, match="the aligned map has no pins"):
+        sm.align(pinned, sm.layout(LETTERS))
+    assert not sm.align(sm.layout(LETTERS, init=COORDS), pinned).notes

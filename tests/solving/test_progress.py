@@ -3,6 +3,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse
 from helpers import cloud, distances_of, with_lengths
 from scipy.spatial.distance import cdist, pdist
 
@@ -114,7 +115,8 @@ def test_a_stop_at_any_time_gives_a_map_with_its_true_energy(name, share):
 
 def test_a_stop_ends_the_epochs_on_a_list():
     reports = []
-    sm.layout(near_pairs(150, 0.6), method=SGD(1000), time_limit=0, progress=reports.append)
+    chain = sm.Problem.from_distances(scipy.sparse.eye_array(150, k=1))
+    sm.layout(chain, method=SGD(1000), threads=1, time_limit=0, progress=reports.append)
     assert "sgd" not in {report.stage for report in reports}
 
 

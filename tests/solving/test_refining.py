@@ -1,5 +1,7 @@
 """The steps that go on from a plain map: their checks, their helpers, and what they report."""
 
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -84,6 +86,21 @@ def test_a_map_without_its_outliers_is_made_once_and_has_the_other_pairs(job):
     distances[2, 5] = distances[5, 2] = np.nan
     assert_array_equal(kept_problem(result, job).distances(), distances)
     assert sum(np.isnan(problem.distances()).any() for problem in problems) == 1
+
+
+def test_the_kept_pairs_keep_their_weights(job):
+    distances, factors = pdist(cloud(6)), np.arange(1.0, 16)
+    result = sm.from_coords(sm.Problem.from_distances(distances, factors), cloud(6, 2))
+    kept = kept_problem(replace(result, outlier_rows=np.array([[0, 1]])), job)
+    errors = pdist(result.coords) - distances
+    assert sm.energy(kept, result) == pytest.approx(factors[1:] @ errors[1:] ** 2)
+
+
+def test_reweighting_fits_the_pairs_of_heavy_items_best(job):
+    points = cloud(12, 3)
+    search, unit = reweighting(pdist(points), job, masses=np.repeat([1e4, 1], [3, 9]))
+    coords, _ = search._reweighted(points[:, :2] / unit, is_free=np.ones((12, 2), bool))
+    assert_allclose(pdist(unit * coords[:3]), pdist(points[:3]), rtol=0.01)
 
 
 def test_all_distances_of_a_graph_are_in_its_units_and_endless_between_components(job):

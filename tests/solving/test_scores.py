@@ -11,6 +11,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import stressmap as sm
 from stressmap.problem.variants import with_scaling
+from stressmap.runtime import memory
 from stressmap.runtime.job import start_job
 from stressmap.solving import disparities, estimates
 from stressmap.solving.energy_function import EnergyFunction, usual_length
@@ -220,3 +221,36 @@ def test_a_nodes_stiffness_is_the_sum_of_its_weights_in_the_functions_unit():
     weights = squareform((2 / np.array([3, 4, 5])) ** 2) * np.outer(masses, masses)
     with start_job() as job:
         assert_allclose(EnergyFunction(problem, 2, job, unit=2).stiffness, weights.sum(axis=1))
+
+
+def test_identical_components_that_are_drawn_differently_each_have_their_own_energy():
+    problem = sm.Problem.from_graph(nx.disjoint_union_all([nx.cycle_graph(4)] * 2))
+    coords = cloud(8, 2)
+    with start_job() as job:
+        (found,) = EnergyFunction(problem, 2, job, unit=1).by_component(coords.T[None], job)
+    square = sm.Problem.from_graph(nx.cycle_graph(4))
+    assert_allclose(found, [sm.energy(square, own) for own in np.split(coords, 2)])
+
+
+def test_a_node_without_pairs_has_a_stiffness_in_the_units_of_the_others():
+    problem = sm.Problem.from_edges([(0, 1)], labels=[0, 1, 2])
+    with start_job() as job:
+        small, large = (EnergyFunction(problem, 2, job, unit=unit).stiffness for unit in (1, 10))
+    assert_allclose(large, 100 * small)
+    assert small.min() > 0
+
+
+def test_a_map_has_its_best_size_for_its_stretched_regression():
+    problem = with_scaling(from_points(cloud(9)), "ordinal", "primary")
+    with start_job() as job:
+        (own,) = disparities.fitted_components(problem, cloud(9, 2, seed=1), job)
+    targets = own.misfit.stretch * own.fitted
+    best = minimize_scalar(lambda size: np.sum((size * own.drawn - targets) ** 2))
+    assert best.x == pytest.approx(1)
+
+
+def test_a_non_metric_score_that_does_not_fit_in_memory_is_refused(monkeypatch):
+    problem = from_points(cloud(2100, 2))
+    monkeypatch.setattr(memory, "available_bytes", lambda: 10**7)
+    with pytest.raises(sm.TooLargeError, match="all pairs of 2,100 items needs 18 MB"):
+        sm.score(problem, cloud(2100, 2), scaling="ordinal")
