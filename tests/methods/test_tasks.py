@@ -86,6 +86,13 @@ def test_rows_and_blocks(case, job):
     assert_array_equal(task.block(0, NODES[:3], NODES[5:])[1], weights[:3, 5:])
 
 
+@pytest.mark.parametrize("n", [401, 402])
+def test_the_rows_of_a_ring_that_is_too_large_for_a_square_table(n):
+    distances = distances_of(cloud(n)).astype(np.float32)
+    nodes = np.array([0, 200, n - 1])
+    assert_array_equal(Ring.from_dense(Block(distances[None])).rows(nodes)[0], distances[nodes])
+
+
 def test_each_known_pair_is_listed_once_without_the_masses(case, job):
     pairs = Pairs.of(*case.task.known_pairs(0, job))
     weights = np.zeros((N, N))

@@ -111,15 +111,16 @@ def test_settling_moves_the_positions_and_a_stop_does_not(job):
 
 
 @pytest.mark.parametrize(
-    ("term", "n"),
+    ("build", "n"),
     [
-        (Scaled(3, SPRINGS), N),
-        (on_first(SPRINGS, N, N + 2), N + 2),
-        (on_shared(SPRINGS, np.arange(N) % 5), 5),
-        (PairSprings(4, np.array([0, 1]), np.array([3, 3]), np.array([2.0, 5])), 4),
+        (lambda: Scaled(3, SPRINGS), N),
+        (lambda: on_first(SPRINGS, N, N + 2), N + 2),
+        (lambda: on_shared(SPRINGS, np.arange(N) % 5), 5),
+        (lambda: PairSprings(4, np.array([0, 1]), np.array([3, 3]), np.array([2.0, 5])), 4),
     ],
 )
-def test_the_stiffness_is_half_the_curvature_along_each_coordinate(term, n, job):
+def test_the_stiffness_is_half_the_curvature_along_each_coordinate(build, n, job):
+    term = build()
     moves = np.eye(2 * n).reshape(-1, 2, n)
     ahead, here, behind = (term.values(sign * moves, job) for sign in (1, 0, -1))
     curvatures = (ahead - 2 * here + behind).reshape(2, n)
