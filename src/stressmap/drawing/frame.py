@@ -1,6 +1,5 @@
 """What surrounds the map, and how large the map is within it: axes, titles and legends."""
 
-import textwrap
 from typing import Any, Literal
 
 import numpy as np
@@ -14,7 +13,7 @@ from ..style.description import FULL_SIDE, Style
 from .axes_3d import draw_axes_3d
 from .curves import LOOP_HEIGHT, LOOP_STEP, head_lengths
 from .legends import Keys
-from .text import INK, POINTS_PER_INCH, SMALLEST_FONT, literal_style, text_width
+from .text import INK, POINTS_PER_INCH, SMALLEST_FONT, literal_style, text_width, wrapped
 from .view import View, box_size, points_per_unit
 
 Fit = Literal["figure", "map", "neither"]
@@ -230,12 +229,5 @@ def _add_title(ax: Axes, title: str, font: float, width: float) -> None:
     if not title:
         return
     size = TITLE_FONT * font
-    lines = []
-    for line in title.splitlines():
-        letters = len(line)
-        parts = [line]
-        while letters > 1 and (widest := max(text_width(part, size) for part in parts)) > width:
-            letters = max(min(letters - 1, int(max(map(len, parts)) * width / widest) + 1), 1)
-            parts = textwrap.wrap(line, letters)
-        lines += parts
+    lines = wrapped(title, width, size)
     ax.set_title("\n".join(lines), fontsize=size, color=INK, pad=0.7 * font, **literal_style())

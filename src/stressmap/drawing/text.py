@@ -1,5 +1,6 @@
 """Users' text on a picture: literal, and in a font that has its letters."""
 
+import textwrap
 from functools import cache
 from typing import Any
 
@@ -24,6 +25,23 @@ def text_width(text: str, size: float, **properties: Any) -> float:
     font = FontProperties(family=literal_style()["fontfamily"], size=size, **properties)
     width, _, _ = text_to_path.get_text_width_height_descent(text, font, ismath=False)
     return width
+
+
+def wrapped(text: str, width: float, size: float, **properties: Any) -> list[str]:
+    """The text's lines, broken so that none is wider than `width` points."""
+    lines = []
+    for line in text.splitlines():
+        letters = len(line)
+        parts = [line]
+        while letters > 1:
+            widest = max(text_width(part, size, **properties) for part in parts)
+            if widest <= width:
+                break
+            fitting = int(max(map(len, parts)) * width / widest) + 1
+            letters = max(min(letters - 1, fitting), 1)
+            parts = textwrap.wrap(line, letters)
+        lines += parts
+    return lines
 
 
 def literal_style() -> dict[str, Any]:

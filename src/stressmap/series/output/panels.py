@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
@@ -18,7 +17,7 @@ from ...drawing.frame import FONT, LABELLED_MARGIN, MARGIN, TITLE_FONT, ZOOM_POW
 from ...drawing.legends import Keys
 from ...drawing.picture import draw_marks
 from ...drawing.rendering import checked_paper
-from ...drawing.text import INK, POINTS_PER_INCH, literal_style, text_width
+from ...drawing.text import INK, POINTS_PER_INCH, literal_style, text_width, wrapped
 from ...drawing.view import View, make_view
 from ...errors import InputError, TooLargeError
 from ...solving.result import Layout
@@ -147,7 +146,8 @@ def draw_panels(
     legend_room = 0.0
     # The legends' marks depend on the size of the panels, and that on the room of the legends.
     for _ in range(2):
-        title = _wrapped(looks.style.title, USUAL_ROOM[0] if paper is None else paper[0])
+        width = USUAL_ROOM[0] if paper is None else paper[0]
+        title = wrapped(looks.style.title, width - 4 * BORDER, TITLE_FONT * FONT, weight="bold")
         around = corner + BORDER + (legend_room, 1.5 * TITLE_FONT * FONT * len(title))
         room = np.array(USUAL_ROOM) if paper is None else paper - around
         grid, side = _grid(len(layouts), shape, room)
@@ -194,16 +194,6 @@ def _view_of_all(looks: Looks) -> View:
     whole.low = np.min([view.low for view in views], axis=0)
     whole.high = np.max([view.high for view in views], axis=0)
     return whole
-
-
-def _wrapped(title: str, width: float) -> list[str]:
-    lines = []
-    for line in title.splitlines():
-        letters = max(int(len(line) * width / _width_of([line])), 1)
-        while letters > 1 and _width_of(textwrap.wrap(line, letters)) > width:
-            letters = letters * 9 // 10
-        lines += textwrap.wrap(line, letters)
-    return lines
 
 
 def _width_of(title: list[str]) -> float:
