@@ -279,3 +279,17 @@ def test_an_arc_that_points_back_is_kept_until_it_would_close_a_cycle():
     graph = nx.DiGraph(arcs)
     closes = feedback_arcs._closing_cycles(arcs, [0, 1, 2, 3], heads_and_tails(graph)[0])
     assert closes == [False, False, True, False]
+
+
+def test_a_goal_that_cannot_be_split_counts_for_every_subproblem(job):
+    constraints = sm.Separation(0, 1, "x", 1), sm.Separation(2, 3, "x", 1)
+    system = system_of(nx.Graph([(0, 1), (2, 3)]), *constraints, dim=1)
+    starts = np.array([[[0.0, 2, 0, 2]], [[0, 2, 5, 7]]])
+    runs = descend(Runs.starting(system, starts), Springs(np.ones(4)), 4, 0, job)
+    assert_allclose(runs.scores, [[8, 8], [78, 78]])
+
+
+def test_a_flow_is_shifted_back_onto_its_start():
+    start = np.array([(50.0, 72), (50, 71), (50, 70)])
+    result = sm.layout(nx.path_graph(3, nx.DiGraph), constraints=sm.Flow(gap=2), init=start)
+    assert_allclose(result.coords, [(50, 73), (50, 71), (50, 69)], atol=1e-3)

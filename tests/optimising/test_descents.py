@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from stressmap.optimising.lbfgs import Minima, minimise
 from stressmap.optimising.momentum import descend_with_momentum
 from stressmap.optimising.search import pressed
-from stressmap.optimising.terms import PairSprings, Scaled, Springs, on_first, on_shared
+from stressmap.optimising.terms import PairSprings, Scaled, Springs, Sum, on_first, on_shared
 from stressmap.runtime.job import start_job
 
 N = 12
@@ -133,3 +133,18 @@ def test_pressure_acts_on_the_extra_axes_alone(extra, job):
     x = cloud(2 + extra, N)[None]
     added = pressed(term, 2, pressure=0.3, extra=extra).values(x, job) - term.values(x, job)
     assert added == pytest.approx(0.3 * term.values(x[:, 2:], job))
+
+
+class ByHalves(Springs):
+    """Its nodes form two components."""
+
+    def by_component(self, x, job):
+        return (self.stiffness * x**2).reshape(len(x), -1, 2, N // 2).sum(axis=(1, 3))
+
+
+def test_a_sum_is_split_by_component_only_if_all_its_terms_are(job):
+    x = np.repeat([1.0, 2.0], N // 2)[None, None]
+    split = Sum(ByHalves(1.0), Scaled(2, ByHalves(1.0)))
+    assert split.by_component(x, job).tolist() == [[18, 72]]
+    assert Sum(split, Springs(1.0)).by_component(x, job).tolist() == [[120]]
+    assert Sum().by_component(x, job).tolist() == [[0]]

@@ -156,7 +156,10 @@ def _settled(
     """The multipliers and the scores after a round."""
     values = goal.by_component(points[:, :, : system.n], job)
     scores = np.zeros((len(points), len(system.is_held)))
-    np.add.at(scores.T, system.subproblem_of_component[: values.shape[1]], values.T)
+    if values.shape[1] == 1:  # a goal that cannot be split judges each subproblem by the whole
+        scores += values
+    else:
+        np.add.at(scores.T, system.subproblem_of_component, values.T)
     multipliers = [penalty.settle(points, system.subproblems, scores) for penalty in penalties]
     return multipliers, scores
 

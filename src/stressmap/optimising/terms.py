@@ -48,6 +48,12 @@ class Sum(Term):
             gradients += own_gradients
         return values, gradients
 
+    def by_component(self, x: Array, job: Job) -> Array:
+        parts = [term.by_component(x, job) for term in self.terms]
+        if len({part.shape for part in parts}) == 1:
+            return np.sum(parts, axis=0)
+        return sum((part.sum(axis=1, keepdims=True) for part in parts), np.zeros((len(x), 1)))
+
 
 class Scaled(Term):
     def __init__(self, factor: float, term: Term) -> None:
@@ -58,6 +64,9 @@ class Scaled(Term):
     def evaluate(self, x: Array, active: Array, job: Job) -> tuple[Array, Array]:
         values, gradients = self.term.evaluate(x, active, job)
         return self.factor * values, self.factor * gradients
+
+    def by_component(self, x: Array, job: Job) -> Array:
+        return self.factor * self.term.by_component(x, job)
 
 
 class Mapped(Term):
