@@ -353,3 +353,19 @@ def test_the_sizes_of_a_dot_files_nodes_are_their_boxes_with_a_gap(file):
     sizes = sm.remove_overlaps(sm.layout(file(WIDE, "wide.dot"))).sizes
     # The boxes are 216 by 72 points, and the gap is 16.
     assert sizes[:, 0] / sizes[:, 1] == pytest.approx([232 / 88] * 3)
+
+
+@pytest.mark.parametrize(
+    ("reading", "options", "ignored"),
+    [
+        ({"weighting": "absolute"}, {}, "the weighting"),
+        ({"node_weights": "mass"}, {}, "the node weights"),
+        ({}, {"scaling": "interval", "loss": "robust"}, "the scaling, the robust loss"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::stressmap.Note")
+def test_a_note_names_the_options_that_the_rectangles_ignore(file, reading, options, ignored):
+    text = "graph { node [mass=1]; subgraph cluster_x { a [mass=2]; a -- b } b -- c -- d -- a }"
+    problem = sm.read(file(text, "in.gv"), **reading)
+    result = sm.layout(problem, constraints=CLUSTERS, effort="fast", **options)
+    assert result.notes[-1].endswith(f"the search for rectangles: {ignored}")

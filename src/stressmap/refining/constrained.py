@@ -100,7 +100,7 @@ def _in_rectangles(
     energy = energy_of(first, job.part(0), unit=1.0)
     first = constrained(first, others, (), start, effort="fast", restarts=1, job=job.part(0.1))
 
-    notes = (*free.notes, *others.notes, *_notes_on_shared_nodes(problem))
+    notes = (*free.notes, *others.notes, *_notes_on_shared_nodes(problem), *_notes_on_options(free))
     result = replace(free, constraints=constraints, notes=notes)
     has_start = start is not None and not np.isnan(start).all()
     runs = []
@@ -125,6 +125,19 @@ def _all_distances(problem: Problem, job: Job) -> Array:
         own = pairs.distances * unit_of(problem)
         distances[pairs.first, pairs.second] = distances[pairs.second, pairs.first] = own
     return distances
+
+
+def _notes_on_options(free: Layout) -> list[str]:
+    problem = free.problem
+    is_given = {
+        "the weighting": problem.weighting != "relative",
+        "the scaling": problem.scaling != "ratio",
+        "the node weights": problem.node_weights is not None,
+        "the robust loss": free.outlier_rows is not None,
+    }
+    ignored = ", ".join(filter(is_given.get, is_given))
+    message = f"these score the map, but do not steer the search for rectangles: {ignored}"
+    return [message] if ignored else []
 
 
 def _notes_on_shared_nodes(problem: Problem) -> list[str]:
