@@ -11,7 +11,8 @@ from typing import Any, SupportsIndex
 from . import hooks
 from .errors import InputError
 
-# Raise it when a stored class's attributes change. An older release then refuses the pickle.
+# Raise it when stored attributes change their meaning. An older release then refuses the pickle.
+# A new attribute needs only a default on its class, which old pickles fall back on.
 FORMAT_VERSION = 1
 # Each stored name, with its class.
 CLASSES: dict[str, type] = {}

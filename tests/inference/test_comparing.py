@@ -145,6 +145,7 @@ def test_the_picture_of_a_thin_map_holds_every_place():
     match = sm.compare(thin, thin + 0.1 * cloud(6, 2, seed=1))
     ax = match.plot(Figure().add_subplot())
     assert all(ax.viewLim.contains(*place) for place in [*match.first, *match.second])
+    assert not ax.xaxis_inverted() and not ax.yaxis_inverted()
 
 
 @pytest.mark.parametrize(("dim", "needed"), [(1, 3), (3, 4)])

@@ -1,4 +1,4 @@
-"""Maps under constraints. `protocol.py` says what one is, and `searching` finds the map."""
+"""Maps under constraints. `protocol.py` says what one is, and `search.py` finds the map."""
 
 from .kinds.flow import Flow
 from .kinds.groups import Groups

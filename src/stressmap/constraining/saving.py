@@ -7,11 +7,15 @@ from typing import Any
 from ..errors import InputError
 from ..nodes.classes import class_name
 from ..nodes.values import node_values
+from ..pickling import CLASSES
 from ..problem import Problem
 from ..problem.nodes import is_unknown, to_floats
-from . import Constraint, Flow, Groups, Radial, Separation
+from . import Constraint, Groups
 
-KINDS: dict[str, Any] = {kind.__name__: kind for kind in (Flow, Groups, Radial, Separation)}
+# The library's own constraints are those that have a stored name.
+KINDS: dict[str, Any] = {
+    kind.__name__: kind for kind in CLASSES.values() if issubclass(kind, Constraint)
+}
 # The arguments that name a node, and those that may hold a value for each.
 NODES = "center", "a", "b"
 PER_NODE = "by", "radii"

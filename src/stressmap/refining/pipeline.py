@@ -47,9 +47,18 @@ class Model(NamedTuple):
     clusters: float = 0.0
 
     @property
+    def steps(self) -> list[str]:
+        """What goes on from the plain map, as `support` names it."""
+        is_wanted = {
+            "the robust loss": self.loss == "robust",
+            "constraints": bool(self.constraints),
+            "clusters": self.clusters > 0,
+        }
+        return list(filter(is_wanted.get, is_wanted))
+
+    @property
     def is_plain(self) -> bool:
-        is_refined = self.loss != "squared" or self.constraints or self.clusters
-        return not is_refined and self.anchors is None
+        return not self.steps and self.anchors is None
 
 
 class Settings(NamedTuple):
@@ -66,20 +75,17 @@ class Settings(NamedTuple):
 
 def checked(model: Model, settings: Settings) -> Model:
     """Refuse what does not combine or is too large, before any work. The rest may get notes."""
-    features = features_of(model.problem)
+    features = features_of(model.problem) + model.steps
     if not settings.method.honours_bounds:
         features.append("a method for measured distances")
     is_effort_used = settings.is_effort_used or model.constraints or model.clusters
     if settings.effort != "normal" and not is_effort_used:
         features += ["an effort", "a fixed method"]
     if model.loss == "robust":
-        features.append("the robust loss")
         require_robust(model.problem)
     if model.constraints:
-        features.append("constraints")
         require_constrainable(model.problem.n)
     if model.clusters:
-        features.append("clusters")
         require_clusterable(model.problem.n)
     return model._replace(notes=model.notes + support.check(*features))
 

@@ -6,18 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..constraining import Constraint, Groups, Radial, Separation
+from ..constraining import Constraint
 from ..constraining.kinds.arguments import row_of
+from ..constraining.saving import KINDS, NODES, PER_NODE
 from ..errors import listing
 from ..nodes.values import node_values
 from ..problem import Problem
 from ..problem.graphs import assemble
 from ..problem.links import Links
 from .node_ids import NodeIds
-
-# The arguments of each kind that name a node, and those that may hold a value for each node.
-NAMING = {Separation: ("a", "b"), Radial: ("center",)}
-PER_NODE = {Groups: ("by",), Radial: ("radii", "by")}
 
 
 def everyone_of(problems: Sequence[Problem], node_ids: NodeIds) -> Problem:
@@ -43,12 +40,12 @@ def by_step(
     constraint: Constraint, problems: Sequence[Problem], node_ids: NodeIds, everyone: Problem
 ) -> list[Constraint | None]:
     """The constraint as it applies to each step, or None where a node that it names is absent."""
-    kind: Any = type(constraint)
-    named = [(name, getattr(constraint, name)) for name in NAMING.get(kind, ())]
+    arguments = vars(constraint) if type(constraint) in KINDS.values() else {}
+    named = [(name, arguments.get(name)) for name in NODES]
     nodes = [row_of(name, label, everyone) for name, label in named if label is not None]
     shared = {}
-    for name in PER_NODE.get(kind, ()):
-        option = getattr(constraint, name)
+    for name in PER_NODE:
+        option = arguments.get(name)
         if option is not None and _is_for_all_steps(option, problems):
             shared[name] = node_values(everyone, name, option).items
 

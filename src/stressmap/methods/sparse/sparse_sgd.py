@@ -76,13 +76,13 @@ CHECKED_ROWS = 64
 class SparseSGD(Method):
     """Stochastic descent on a sample of the pairs, in linear time and memory.
 
-    A few hundred nodes are laid out on all their pairs, and the others are placed from them. In
+    A sample of the nodes is laid out on all its pairs, and the others are placed from it. In
     each epoch, every node then moves toward its distances from a few hundred partners. In a graph
     those are a fixed set of pivots and the node's 8 nearest nodes. In a table or a matrix they are
     drawn afresh each time.
 
     Its name is `"sparse"`. The default method switches to it on large inputs. A component of up
-    to 256 nodes is solved on all pairs instead. docs/scale.md has the details and measurements.
+    to 256 nodes is solved on all pairs instead. docs/scale.md has the details.
 
     Parameters
     ----------
