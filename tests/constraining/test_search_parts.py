@@ -293,3 +293,24 @@ def test_a_flow_is_shifted_back_onto_its_start():
     start = np.array([(50.0, 72), (50, 71), (50, 70)])
     result = sm.layout(nx.path_graph(3, nx.DiGraph), constraints=sm.Flow(gap=2), init=start)
     assert_allclose(result.coords, [(50, 73), (50, 71), (50, 69)], atol=1e-3)
+
+
+def test_meeting_keeps_every_condition_that_was_once_broken(monkeypatch):
+    """Without that, 83 groups of 10,000 nodes were not parted, and got ten times the energy."""
+    points = cloud(200, 2)
+    sectors = (np.arctan2(*(points + 0.2 * cloud(200, 2, seed=1)).T) // 0.3).astype(int)
+    system = system_of(nx.path_graph(200), sm.Groups(sectors, margin=0.05))
+    ever_broken = set()
+    left_out = []
+
+    class Watched(Penalty):
+        def __init__(self, family, at, *others):
+            super().__init__(family, at, *others)
+            ever_broken.update(np.flatnonzero(system.errors(at[0])[0]))
+            left_out.append(ever_broken - set(self.conditions))
+
+    monkeypatch.setattr("stressmap.constraining.descent.Penalty", Watched)
+    monkeypatch.setattr("stressmap.constraining.penalty.CONDITIONS_PER_NODE", 0)
+    met = meet(system, system.with_guides(points.T), np.ones(200))
+    assert len(left_out) > 1 and not any(left_out)
+    assert system.errors(met)[0].max() < 1e-8

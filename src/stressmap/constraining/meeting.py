@@ -10,6 +10,7 @@ from ..optimising.search import race
 from ..optimising.terms import Sum
 from ..runtime.job import Job, start_job
 from .descent import Runs, descend
+from .family import TINY, Family
 from .system import System
 
 # The conditions are met to within this share of the map's size, which is near what rounding allows.
@@ -55,17 +56,32 @@ def meet(system: System, points: Array, stiffness: Array, free: Array | None = N
         points = system.pinned(points)
     squares = []
     steps = STEPS
+    runs = Runs.starting(system, points[None])
     with start_job(threads=1) as job:
         for _ in range(MOST_ROUNDS):
-            errors = np.concatenate(system.errors(points))
+            by_family = system.errors(points)
+            errors = np.concatenate(by_family)
             squares.append(errors @ errors)
             if _is_stalled(squares) or errors.max() <= EXACT * _size(system, points):
                 break
             if len(squares) > 1 and SLOW * squares[-2] < squares[-1] < squares[-2]:
                 steps = min(2 * steps, MOST_STEPS)
-            runs = Runs.starting(system, points[None])
+            _keep_broken(runs, by_family)
+            runs = runs._replace(points=points[None])
             points = _round(runs, stiffness, steps, job, free=free, holds_guides=False).points[0]
     return points
+
+
+def _keep_broken(runs: Runs, by_family: list[Array]) -> None:
+    """Give each broken condition a tiny force, so that all later rounds take it.
+
+    Otherwise each round breaks again what an earlier one met, and among many groups none gains.
+    """
+    system = runs.system
+    errors_of = dict(zip(system.families, by_family, strict=True))
+    for part, multipliers in zip(system.parts, runs.multipliers, strict=True):
+        if isinstance(part, Family):
+            multipliers[0, errors_of[part] > 0] = TINY
 
 
 def _is_stalled(squares: list[float]) -> bool:
