@@ -101,3 +101,9 @@ def test_more_nodes_allow_fewer_classes():
     problem = sm.Problem.from_graph(nx.empty_graph(5000))
     with pytest.raises(sm.TooLargeError, match="at most 400 can be kept apart"):
         sm.Groups(np.arange(5000) % 401).conditions(problem, dim=2)
+
+
+@pytest.mark.parametrize("nodes", [[0, 1], [[0.0], [1.0]]], ids=["flat", "fractions"])
+def test_the_nodes_of_conditions_are_a_table_of_whole_numbers(nodes):
+    with pytest.raises(sm.InputError, match="nodes must be row numbers"):
+        sm.layout(CHAIN, constraints=Stated(nodes, lambda at: at[0], least=0))

@@ -124,3 +124,9 @@ def test_the_search_leaves_a_pin_in_its_place():
         goal, rng = Springs(STIFFNESS), np.random.default_rng(0)
         found = search_rectangles(rectangles, goal, cloud(2, 5), "fast", rng, job, has_start=False)
     assert found[:, 0].tolist() == [3, 4]
+
+
+def test_the_ends_of_an_edge_between_clusters_count_as_much_as_a_pair_within_one():
+    roomy = two_clusters().roomy_problem(path_lengths(CHAIN))
+    (weights,) = roomy.objective.source.rows(np.array([1])).factors
+    assert weights[0] == weights[2] > weights[3]

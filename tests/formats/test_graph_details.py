@@ -363,3 +363,8 @@ def test_one_arc_makes_a_dimacs_graph_directed(file):
 )
 def test_a_plain_edge_list_may_be_named_sif(file, text):
     assert arcs_of(read(file(text, "a.sif"))) == [("a", "b"), ("b", "c")]
+
+
+def test_the_values_in_dl_are_kept_though_some_are_1(file):
+    problem = read(file("dl n=3 format=el1\ndata:\n1 2 1\n2 3 4\n"))
+    assert list(problem.provenance.links.attributes["weight"]) == [1, 4]

@@ -203,6 +203,10 @@ def test_values_in_order_follow_the_first_appearance_of_the_nodes():
     assert looks.steps[1].nodes.colors.rgba[:, :3].tolist() == [[0, 0, 1], [0, 1, 0]]
 
 
+def test_components_are_an_attribute_only_if_a_step_has_several():
+    assert "component" not in looks_of([nx.path_graph(4)] * 2).whole.problem.attributes
+
+
 def test_components_are_each_steps_own():
     looks = looks_of([nx.path_graph(4), nx.Graph([(0, 1), (2, 3)])], color="component")
     assert [step.nodes.colors.classes.codes.tolist() for step in looks.steps] == [

@@ -117,3 +117,9 @@ def test_components_that_are_pinned_on_one_axis_slide_apart_along_the_other(seed
 def test_a_grid_of_single_nodes_is_symmetric_even_in_its_last_row(count):
     across = np.sort(pack(np.zeros((count, 2)), np.arange(count), gap=1)[:, 0])
     assert_allclose(across + across[::-1], 2 * across.mean())
+
+
+def test_a_sliver_that_is_pinned_across_a_wide_box_slides_off_it():
+    coords, membership = boxes((1000, 4), (0.01, 1), (0.01, 1))
+    pins = np.where([True, False], coords, np.nan)
+    assert_apart(arrange(coords.copy(), membership, Anchors(coords, pins), gap=0.01))
